@@ -1,1 +1,12 @@
-//! Kernels.
+//! The hot loops of kerrspiral and the number types they are written over. No I/O and no threads.
+//!
+//! This crate is an implementation detail of `kerrspiral`, which pins its exact version.
+//!
+//! Code that touches SIMD lanes is `#[inline(always)]` up to a [`number::Lanes::outlined`] frame:
+//! only inside such a frame are the wide instructions enabled.
+
+mod dispatch;
+pub mod number;
+pub mod teukolsky;
+
+pub use dispatch::{InstructionSet, instruction_set};
