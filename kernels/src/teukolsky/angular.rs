@@ -167,8 +167,14 @@ fn eigenpair<T: Number>(bands: &[[T; 3]], l: T::Plain, index: T::Plain, c: T::Pl
             residual[row] = product;
             value = product.mul_add(vector[row], value);
         }
+        let mut leftover = zero;
         for (product, &component) in residual.iter_mut().zip(&vector) {
             *product = value.neg_mul_add(component, *product);
+            leftover = product.mul_add(component, leftover);
+        }
+        // The nearly singular solve would magnify what rounding leaves along the vector.
+        for (product, &component) in residual.iter_mut().zip(&vector) {
+            *product = leftover.neg_mul_add(component, *product);
         }
         T::map_linear(&mut residual, &mut scratch, &factors);
         let mut norm = zero;

@@ -1,0 +1,33 @@
+//! `kerrspiral flux`.
+
+use std::time::Instant;
+
+use super::orbit::OrbitArgs;
+use super::{Machine, print};
+use crate::{Matching, Precision, Result, records};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    orbit: OrbitArgs,
+    /// The error allowed, relative to the flux to infinity
+    #[arg(long, default_value = "1e-8")]
+    tolerance: f64,
+    /// What the delta_* keys hold fixed
+    #[arg(long, value_enum, default_value = "orbit", conflicts_with = "sigma")]
+    fixed: Matching,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let orbit = args.orbit.orbit()?;
+    let record = args.machine.run(Precision::Double, |backend| {
+        let start = Instant::now();
+        let mut record = records::flux(&orbit, &crate::flux(&orbit, args.fixed, args.tolerance, backend)?);
+        record.insert("seconds".into(), start.elapsed().as_secs_f64().into());
+        Ok(record)
+    })?;
+    print::record(record, args.orbit.json);
+    Ok(())
+}

@@ -1,0 +1,205 @@
+//! Many modes of one orbit: grouping into lanes, threads, and the choice of back end.
+
+use kerrspiral_kernels::number::{Complex, Dual};
+use kerrspiral_kernels::teukolsky::{Group, Hole, Mode, Solution, Solve};
+use rayon::prelude::*;
+
+use super::ModeIndex;
+use super::grids::{Grids, MAX_NODES};
+use crate::backend::Backend;
+use crate::error::{Result, require};
+use crate::gpu::{Gpu, SourceWork};
+use crate::orbit::motion::Motion;
+
+/// A number type in which modes are solved, and how it meets the `f64` world.
+pub(crate) trait Working: Solve {
+    /// The value and the derivative, rounded.
+    fn rounded(self) -> Dual<f64>;
+    /// The inverse of [`Working::rounded`].
+    fn like(self, number: Dual<f64>) -> Self;
+}
+
+impl Working for f64 {
+    fn rounded(self) -> Dual<f64> {
+        Dual::fixed(self)
+    }
+    fn like(self, number: Dual<f64>) -> Self {
+        number.value
+    }
+}
+
+impl Working for Dual<f64> {
+    fn rounded(self) -> Self {
+        self
+    }
+    fn like(self, number: Self) -> Self {
+        number
+    }
+}
+
+/// One mode to solve.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub index: ModeIndex,
+    /// The relative size at which series are cut.
+    pub accuracy: f64,
+    /// Whether C⁻ is wanted.
+    pub horizon: bool,
+    /// The node count as a multiple of the estimate, for checks.
+    pub oversampling: f64,
+}
+
+/// One solved mode.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Solved<T> {
+    pub omega: T,
+    /// C⁺ and C⁻; the second is zero unless it was wanted.
+    pub amplitudes: [Complex<T>; 2],
+    /// The amplitudes that the integrals would give if nothing in them cancelled.
+    pub bulk: [f64; 2],
+    pub parts: Solution<T>,
+}
+
+pub(crate) struct Solver<T> {
+    grids: Grids<T>,
+    hole: Hole<T>,
+    /// Ω_r and Ω_φ.
+    pub frequencies: [T; 2],
+    /// The polar angle at which harmonics are also evaluated.
+    pub observer: Option<f64>,
+}
+
+/// The radial functions of one GPU dispatch stay under this many nodes, or 32 MB.
+const NODES_PER_DISPATCH: usize = 1 << 18;
+
+impl<T: Working> Solver<T> {
+    pub fn new(motion: Motion<T>) -> Self {
+        let grids = Grids::new(motion);
+        let hole = Hole { a: motion.a, kappa: motion.kappa() };
+        Self { frequencies: grids.path.frequencies(), grids, hole, observer: None }
+    }
+
+    pub fn motion(&self) -> &Motion<T> {
+        &self.grids.path.motion
+    }
+
+    /// dφ/dt at pericentre.
+    pub fn fastest_turn(&self) -> f64 {
+        self.grids.fastest_turn
+    }
+
+    /// mΩ_φ + nΩ_r, held off zero, where the mode is continuous but the series at infinity fails.
+    fn omega(&self, ModeIndex { m, n, .. }: ModeIndex) -> T {
+        let [omega_r, omega_phi] = self.frequencies;
+        let omega = omega_phi * f64::from(m) + omega_r * f64::from(n);
+        let floor = omega_phi.to_f64() * omega.epsilon() * 1e3;
+        if omega.to_f64().abs() < floor { omega + (floor - omega.to_f64()) } else { omega }
+    }
+
+    /// Solves the modes and maps each through `finish`, in the order of the requests.
+    pub fn solve<R: Send>(
+        &self,
+        requests: &[Request],
+        backend: &Backend,
+        finish: impl Fn(&Request, Solved<T>) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        let mut order = Vec::with_capacity(requests.len());
+        for (position, request) in requests.iter().enumerate() {
+            let ModeIndex { l, m, n } = request.index;
+            let mode = Mode { l, m, omega: self.omega(request.index) };
+            let needed = self.grids.needed(m, mode.omega.to_f64(), request.accuracy) * request.oversampling;
+            require!(
+                needed <= MAX_NODES as f64,
+                "the mode ({l}, {m}, {n}) oscillates too fast on this orbit: it needs {needed:.0} nodes, and the limit is {MAX_NODES}"
+            );
+            order.push((position, mode, needed));
+        }
+        // Lanes share their steps and nodes, so like goes with like, and the dearest go first.
+        let horizon = |position: usize| requests[position].horizon;
+        order.sort_by(|x, y| horizon(y.0).cmp(&horizon(x.0)).then(y.2.total_cmp(&x.2)));
+        let modes: Vec<Mode<T>> = order.iter().map(|entry| entry.1).collect();
+        let groups: Vec<Group<T>> = (order.chunks(T::GROUP).zip(modes.chunks(T::GROUP)))
+            .map(|(entries, modes)| Group {
+                hole: self.hole,
+                nodes: self.grids.nodes(entries.iter().map(|entry| entry.2).fold(0.0, f64::max)),
+                modes,
+                accuracy: entries.iter().map(|entry| requests[entry.0].accuracy).fold(1.0, f64::min),
+                horizon: horizon(entries[0].0),
+                observer: self.observer,
+            })
+            .collect();
+
+        let finish_group = |(entries, solutions): (&[(usize, Mode<T>, f64)], Vec<Solution<T>>)| -> Vec<R> {
+            let finish = |(entry, parts): (&(usize, Mode<T>, f64), _)| {
+                finish(&requests[entry.0], self.amplitudes(&requests[entry.0], entry.1.omega, parts))
+            };
+            entries.iter().zip(solutions).map(finish).collect()
+        };
+        let chunks = order.par_chunks(T::GROUP);
+        let results: Vec<Vec<R>> = match backend.gpu() {
+            None => chunks.zip(groups.par_iter().map(|&group| T::solve(group, None))).map(finish_group).collect(),
+            Some(gpu) => chunks.zip(solve_on_gpu(gpu, &groups)?).map(finish_group).collect(),
+        };
+        let mut placed: Vec<Option<R>> = requests.iter().map(|_| None).collect();
+        for (entry, result) in order.iter().zip(results.into_iter().flatten()) {
+            placed[entry.0] = Some(result);
+        }
+        Ok(placed.into_iter().flatten().collect())
+    }
+
+    fn amplitudes(&self, request: &Request, omega: T, parts: Solution<T>) -> Solved<T> {
+        let zero = Complex::real(omega.constant(0.0));
+        let (mut amplitudes, mut bulk) = ([zero; 2], [0.0; 2]);
+        // A circular orbit has no radial harmonics, and its single node could not cancel them.
+        let sides = match request.index.n != 0 && self.motion().e.to_f64() == 0.0 {
+            true => 0,
+            false => 1 + usize::from(request.horizon),
+        };
+        for side in 0..sides {
+            let (factor, integral) = (parts.factors[side], parts.integrals[side]);
+            amplitudes[side] = factor * integral.sum;
+            bulk[side] = (factor.re.to_f64().abs() + factor.im.to_f64().abs()) * integral.bulk;
+        }
+        Solved { omega, amplitudes, bulk, parts }
+    }
+
+    /// The phase that turns y(r₊) = 1 into the usual R_in → Δ² e^(−ikr*), for C⁻.
+    pub fn horizon_phase(&self, m: i32) -> Complex<T> {
+        let Hole { a, kappa } = self.hole;
+        Complex::phase(a * (kappa.ln() / (kappa + 1.0) + 0.5) * -f64::from(m))
+    }
+}
+
+/// Harmonics and radial functions on the CPU, and the integrals over them on the GPU.
+fn solve_on_gpu<T: Working>(gpu: &Gpu, groups: &[Group<T>]) -> Result<Vec<Vec<Solution<T>>>> {
+    let mut solved = Vec::with_capacity(groups.len());
+    while solved.len() < groups.len() {
+        let (rest, mut nodes) = (&groups[solved.len()..], 0);
+        let fits = |group: &&Group<T>| {
+            nodes += group.nodes.len() * group.modes.len();
+            nodes <= NODES_PER_DISPATCH
+        };
+        let batch = &rest[..rest.iter().take_while(fits).count().max(1)];
+        let prepare = |&group| {
+            let mut radial = Vec::new();
+            (T::solve(group, Some(&mut radial)), radial)
+        };
+        let prepared: Vec<_> = batch.par_iter().map(prepare).collect();
+        let mut work = SourceWork::default();
+        for (group, (solutions, radial)) in batch.iter().zip(&prepared) {
+            work.push(group, solutions, radial, T::rounded);
+        }
+        let mut integrals = gpu.integrate_sources(&work)?.into_iter();
+        for (mut solutions, _) in prepared {
+            for (solution, pair) in solutions.iter_mut().zip(&mut integrals) {
+                let like = solution.harmonic;
+                for (slot, integral) in solution.integrals.iter_mut().zip(pair) {
+                    slot.sum = Complex::new(like.like(integral.sum.re), like.like(integral.sum.im));
+                    slot.bulk = integral.bulk;
+                }
+            }
+            solved.push(solutions);
+        }
+    }
+    Ok(solved)
+}
