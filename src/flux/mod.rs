@@ -135,13 +135,13 @@ impl Sum {
 /// Solves the strongest mode of each eighth of the sum again on more nodes, and scales the change in
 /// its energy flux up to that eighth.
 fn quadrature_error<T: Working>(solver: &Solver<T>, terms: &[Term], tolerance: f64, backend: &Backend) -> Result<f64> {
-    let energy = |term: &Term| term.action[0].value * term.omega.value;
+    let energy = |term: &Term| (term.action[0].value + term.action[1].value.abs()) * term.omega.value;
     let (strongest, totals): (Vec<&Term>, Vec<f64>) = terms
         .chunks(terms.len().div_ceil(8))
         .filter_map(|part| Some((part.iter().max_by(|x, y| energy(x).total_cmp(&energy(y)))?, part.iter().map(energy).sum::<f64>())))
         .unzip();
     let accuracy = (tolerance * 1e-4).max(1e-15);
-    let request = |term: &&Term| Request { index: term.index, accuracy, horizon: false, oversampling: 1.3 };
+    let request = |term: &&Term| Request { index: term.index, accuracy, horizon: term.horizon_share > 0.0, oversampling: 1.3 };
     let requests: Vec<Request> = strongest.iter().map(request).collect();
     let finish = |request: &Request, mode| energy(&Term::new(solver.motion(), Measure::Flux, request.index, accuracy, &mode));
     let again = solver.solve(&requests, backend, finish)?;

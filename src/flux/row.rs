@@ -5,6 +5,15 @@ use std::ops::RangeInclusive;
 
 use super::term::{Scales, Sizes, Term};
 
+/// How the spectrum behaves at the low or the high end of a row.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    /// How many n it takes to see past a dip.
+    pub window: usize,
+    /// The smallest credible ratio of one window's peak to that of the one before.
+    pub steepest: f64,
+}
+
 pub(super) struct Row {
     pub l: u32,
     pub m: i32,
@@ -56,21 +65,23 @@ impl Row {
     /// Asks for more modes at each end whose tail is above `threshold`.
     ///
     /// The spectrum has humps with deep dips between them, so an end is judged by the peaks of its
-    /// last two windows rather than by its last modes.
-    pub fn extend(&mut self, scales: &Scales, window: usize, threshold: f64) {
+    /// last few windows, and is never believed to fall faster than the orbit's spectrum can.
+    pub fn extend(&mut self, scales: &Scales, ends: &[End; 2], threshold: f64) {
         self.tails = 0.0;
         let count = self.terms.len();
-        for high in [false, true] {
+        for (high, &End { window, steepest }) in [false, true].into_iter().zip(ends) {
             let room = if high { self.allowed.end() - self.span[1] } else { self.span[0] - self.allowed.start() };
             if room <= 0 {
                 continue;
             }
             let weight = |depth: usize| scales.weigh(&self.terms[if high { count - 1 - depth } else { depth }].sizes);
-            let peak = |from: usize| (from..(from + window).min(count)).map(weight).fold(0.0, f64::max);
-            let (outer, inner) = (peak(0), peak(window));
-            let ratio = outer / inner;
+            let peak = |back: usize| (back * window..((back + 1) * window).min(count)).map(weight).fold(0.0, f64::max);
+            let (outer, inner) = (peak(0), peak(1));
+            let envelope = outer.max(steepest * inner.max(steepest * peak(2).max(steepest * peak(3))));
+            let ratio = (envelope / inner).max(steepest);
             // Modes that rise outward may lead to a hump, unless they are hopelessly weak.
-            let tail = outer * if ratio < 0.97 { (ratio / (1.0 - ratio)).max(0.01) } else { 100.0 } * 0.5 * window as f64;
+            let windows = if ratio < 0.97 { ratio / (1.0 - ratio) } else { (30.0 * ratio * ratio).min(1e6) };
+            let tail = envelope * windows * 0.5 * window as f64;
             if tail <= threshold {
                 self.tails += tail;
                 continue;
@@ -88,7 +99,7 @@ impl Row {
     }
 
     /// The n of the strongest mode.
-    pub fn peak(&self, scales: &Scales) -> Option<i32> {
+    fn peak(&self, scales: &Scales) -> Option<i32> {
         let strongest = self.terms.iter().max_by(|x, y| scales.weigh(&x.sizes).total_cmp(&scales.weigh(&y.sizes)));
         strongest.map(|term| term.index.n)
     }
@@ -98,6 +109,11 @@ impl Row {
         let mut strong = self.terms.iter().filter(|term| scales.weigh(&term.sizes) > level).map(|term| term.index.n);
         let first = strong.next().or_else(|| self.peak(scales))?;
         Some([first, strong.next_back().unwrap_or(first)])
+    }
+
+    /// Whether the row reaches down to ω = 0.
+    pub fn is_grounded(&self) -> bool {
+        self.span[0] == *self.allowed.start()
     }
 
     /// The sum over modes of their weight times `factor`.

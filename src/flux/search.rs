@@ -4,7 +4,7 @@
 //! wait for each other and the result does not depend on how many there are. Each row (l, m) starts
 //! from the n that mattered in (l − 2, m − 2), and each shell grows towards lower m while that matters.
 
-use super::row::Row;
+use super::row::{End, Row};
 use super::term::{Measure, Scales, Sizes, Term};
 use crate::backend::Backend;
 use crate::error::{Error, Result};
@@ -38,8 +38,7 @@ struct Chain<'a, T> {
     threshold: f64,
     /// How far the peak in n moves for each unit of m.
     drift: f64,
-    /// How many n it takes to see past a dip.
-    window: usize,
+    ends: [End; 2],
     /// Ω_φ/Ω_r.
     winding: f64,
     totals: Sizes,
@@ -61,14 +60,19 @@ impl<'a, T: Working> Chain<'a, T> {
         let totals = Scales::guess(solver.motion(), [omega_r, omega_phi], measure);
         // Shells fall off as a power of the speed at pericentre, which tells how many rows share the tolerance.
         let shells = tolerance.ln() / (0.7 * solver.fastest_turn().powf(2.0 / 3.0) + 1.6 * solver.fastest_turn()).min(0.8).ln();
+        // Below its main hump a row oscillates and fades slowly; above, it falls off exponentially.
+        let (winding, e) = (omega_phi / omega_r, solver.motion().e.to_f64());
+        let low = End { window: (2.0 + drift + 0.5 * e * winding) as usize, steepest: (0.6 * e).min(0.25) };
+        let window = (0.3 * drift).ceil().max(2.0);
+        let high = End { window: window as usize, steepest: (-3.0 * window / (drift + 0.5)).exp() };
         Self {
             solver,
             measure,
             tolerance,
             threshold: tolerance / (12.0 * (shells + 2.0)),
             drift,
-            window: (0.3 * drift).ceil().max(2.0) as usize,
-            winding: omega_phi / omega_r,
+            ends: [low, high],
+            winding,
             totals,
             scales: Scales::new(totals),
             shells: Vec::new(),
@@ -80,7 +84,7 @@ impl<'a, T: Working> Chain<'a, T> {
 
     fn run(mut self, backend: &Backend) -> Result<Spectrum> {
         let l = self.first_l;
-        let reach = 2 * self.window as i32;
+        let reach = 2 * self.window();
         let span = [-reach, (f64::from(l) * self.drift) as i32 + reach];
         let first = (0..=l as i32).rev().map(|m| Some(self.row(l, m, span, None))).collect();
         self.shells.push(first);
@@ -104,13 +108,17 @@ impl<'a, T: Working> Chain<'a, T> {
         }
     }
 
+    fn window(&self) -> i32 {
+        self.ends[1].window as i32
+    }
+
     /// A new row, solved as accurately as its share of the total asks, judging by the row `like`.
     fn row(&self, l: u32, m: i32, span: [i32; 2], like: Option<(&Row, f64)>) -> Row {
         // Of two mirror images, exactly one is counted, even where ω rounds to zero.
         let lowest = |m: i32| (-f64::from(m) * self.winding).ceil() as i32;
         let lowest = if m > 0 { lowest(m) } else { 1 - lowest(-m) };
         let allowed = if self.solver.motion().e.to_f64() == 0.0 { lowest.max(0)..=0 } else { lowest..=i32::MAX / 4 };
-        let mut row = Row::new(l, m, allowed, span, self.window as i32 + 1);
+        let mut row = Row::new(l, m, allowed, span, self.ends[0].window.max(self.ends[1].window) as i32 + 1);
         row.accuracy = self.tolerance * 1e-4;
         row.horizon = l < self.horizon_until;
         if let Some((like, decay)) = like {
@@ -133,15 +141,18 @@ impl<'a, T: Working> Chain<'a, T> {
         let (motion, measure) = (self.solver.motion(), self.measure);
         let finish = |request: &Request, mode| Term::new(motion, measure, request.index, request.accuracy, &mode);
         let terms = self.solver.solve(&requests, backend, finish)?;
-        if let Some(term) = terms.iter().find(|term| !term.sizes[0].is_finite()) {
+        // No true spectrum reaches so far above the pericentre's frequency.
+        let runaway = |term: &Term| term.omega.value > f64::from(2 * term.index.l + 80) * self.solver.fastest_turn();
+        if let Some(term) = terms.iter().find(|term| !term.sizes[0].is_finite() || runaway(term)) {
             let ModeIndex { l, m, n } = term.index;
+if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatten() { eprintln!("BAD {} {} {:e} {}", row.l, row.m, row.accuracy, row.terms.iter().map(|t| format!("{:.1}/{:.0}", -self.scales.weigh(&t.sizes).log10(), t.cancellation.log10())).collect::<Vec<_>>().join(" ")); } }
             return Err(Error::Accuracy(format!("the mode ({l}, {m}, {n}) did not converge in double precision")));
         }
         let mut terms = terms.into_iter();
         for row in self.shells[open_from..].iter_mut().flatten().flatten().filter(|row| !row.pending.is_empty()) {
             let count = std::mem::take(&mut row.pending).len();
             terms.by_ref().take(count).for_each(|term| row.receive(term));
-            row.extend(&self.scales, self.window, self.threshold);
+            row.extend(&self.scales, &self.ends, self.threshold);
         }
         Ok(())
     }
@@ -172,7 +183,9 @@ impl<'a, T: Working> Chain<'a, T> {
         let ratio = before.map_or(1.0, |before| (2.0 * weight / before).clamp(1e-4, 1.0));
         // Next to m = 0 the horizon's flux is no guide to the row beyond, but the row before is.
         let before = k.checked_sub(2).and_then(|k| self.shells[shell][k].as_ref()).filter(|_| k.abs_diff(l) <= 1);
-        Some(((weight * ratio).max(before.map_or(0.0, |row| 0.1 * self.absorbed(row))), ratio))
+        let across = before.map_or(0.0, |row| 0.1 * self.absorbed(row));
+        let between = self.weight(shell, k + 1).map_or(0.0, |weight| weight * 0.1 * self.solver.motion().e.to_f64().powi(2));
+        Some(((weight * ratio).max(across).max(between), ratio))
     }
 
     /// Opens the rows of lower m that are likely to matter.
@@ -180,8 +193,8 @@ impl<'a, T: Working> Chain<'a, T> {
         for k in 0..self.shells[shell].len() {
             let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.threshold) else { continue };
             let Some(like) = &self.shells[shell][k] else { continue };
-            let Some(peak) = like.peak(&self.scales) else { continue };
-            let span = [peak - (2.0 * self.drift) as i32 - self.window as i32, peak + self.window as i32];
+            let Some([low, high]) = like.above(&self.scales, self.threshold / ratio) else { continue };
+            let span = [low - self.drift as i32 - self.window(), high + self.window() / 2];
             let row = self.row(like.l, like.m - 2, span, Some((like, ratio)));
             let rows = &mut self.shells[shell];
             rows.resize_with(rows.len().max(k + 3), || None);
@@ -230,9 +243,11 @@ impl<'a, T: Working> Chain<'a, T> {
                 if k > 1 && weight * decay < self.threshold {
                     return None;
                 }
-                let [low, high] = parent.above(&self.scales, self.threshold / (decay * self.window as f64))?;
-                let margin = self.window as i32 / 2;
-                let span = [low + (1.4 * self.drift) as i32 - margin, high + (2.0 * self.drift).ceil() as i32 + margin];
+                let [low, high] = parent.above(&self.scales, self.threshold / (decay * f64::from(self.window())))?;
+                // A parent with m ≤ 0 ends at ω = 0 before its n is low enough to show the child's peak.
+                let low = if parent.m <= 0 && parent.is_grounded() { low.min(0) } else { low + self.drift as i32 };
+                let margin = self.window() / 2;
+                let span = [low - margin, high + (2.0 * self.drift).ceil() as i32 + margin];
                 let mut row = self.row(l, parent.m + 2, span, Some((parent, decay)));
                 row.parent_weight = Some(weight);
                 Some(row)

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use kerrspiral_kernels::number::Scalar;
 use kerrspiral_kernels::teukolsky::Node;
 
+use super::ModeIndex;
 use crate::orbit::anomaly::{Place, Singularities, half_angle};
 use crate::orbit::motion::Motion;
 use crate::orbit::path::Path;
@@ -12,7 +13,7 @@ use crate::orbit::source;
 
 /// The most nodes of one integral.
 pub(super) const MAX_NODES: usize = 200_000;
-const PROBES: usize = 10;
+const PROBES: usize = 20;
 
 /// The slopes in ξ of t, φ, r* and the twist at a few places, which bound the slope of any mode's phase.
 struct Probes([[f64; PROBES]; 4]);
@@ -21,7 +22,9 @@ impl Probes {
     fn new(motion: &Motion<f64>, stretch: f64) -> Self {
         let mut slopes = [[0.0; PROBES]; 4];
         for index in 0..PROBES {
-            let place = Place::new(motion, stretch, half_angle(0.0, index, PROBES).sin_cos());
+            // They crowd towards the turning points, where the sharp features are.
+            let even = half_angle(0.0, index, PROBES);
+            let place = Place::new(motion, stretch, (even - 0.17 * (4.0 * even).sin()).sin_cos());
             let [t, phi] = place.slopes();
             let radial = place.r_rate * place.weight / place.local.delta;
             let here = [t, phi, (place.r * place.r + motion.a * motion.a) * radial, motion.a * radial];
@@ -82,13 +85,15 @@ impl<T: Scalar> Grids<T> {
     /// The number of nodes that integrates a mode to `accuracy`.
     ///
     /// N nodes are exact below harmonic 2N. The integrand's spectrum ends at the phase's steepest
-    /// slope ν, fades over an Airy width, and is widened by the orbit's own series.
-    pub fn needed(&self, m: i32, omega: f64, accuracy: f64) -> f64 {
+    /// slope, and is widened by the orbit's own series and by the r^l of the radial functions.
+    /// The coefficients bound the fewest nodes that sufficed on 3,000 random modes.
+    pub fn needed(&self, ModeIndex { l, m, .. }: ModeIndex, omega: f64, accuracy: f64) -> f64 {
         if self.path.motion.e.to_f64() == 0.0 {
             return 1.0;
         }
         let (slope, folds) = (self.probes.steepest(f64::from(m), omega), -accuracy.ln());
-        0.55 * slope + 0.42 * (slope * folds).sqrt() + folds * (0.08 + 0.35 * self.terms_per_fold) + 2.0
+        let terms = folds * self.terms_per_fold;
+        0.55 * (slope + terms) + terms.sqrt() * (0.2 * slope.sqrt() + 0.45 * f64::from(l).sqrt()) + 0.03 * folds + 1.0
     }
 
     /// The smallest cached grid with at least `needed` nodes, or the largest.

@@ -107,7 +107,7 @@ impl<T: Working> Solver<T> {
         for (position, request) in requests.iter().enumerate() {
             let ModeIndex { l, m, n } = request.index;
             let mode = Mode { l, m, omega: self.omega(request.index) };
-            let needed = self.grids.needed(m, mode.omega.to_f64(), request.accuracy) * request.oversampling;
+            let needed = self.grids.needed(request.index, mode.omega.to_f64(), request.accuracy) * request.oversampling;
             require!(
                 needed <= MAX_NODES as f64,
                 "the mode ({l}, {m}, {n}) oscillates too fast on this orbit: it needs {needed:.0} nodes, and the limit is {MAX_NODES}"
@@ -202,4 +202,38 @@ fn solve_on_gpu<T: Working>(gpu: &Gpu, groups: &[Group<T>]) -> Result<Vec<Vec<So
         }
     }
     Ok(solved)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::orbit::separatrix;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_mode_is_as_accurate_as_requested(
+            (a, e, log_gap) in (-0.999..0.999, 0.0..0.88, -2.5..2.0),
+            (l, lag, height, digits) in (2..30_u32, 0..5, 0.01..1.4, 5..11),
+        ) {
+            let solver = Solver::new(Motion::new(a, separatrix(a, e).unwrap() + 10_f64.powf(log_gap), e, 0.0));
+            let m = l as i32 - lag;
+            let omega = f64::from(l + 6) * solver.fastest_turn() * height;
+            let n = ((omega - f64::from(m) * solver.frequencies[1]) / solver.frequencies[0]).ceil() as i32;
+            let solve = |accuracy, oversampling| {
+                let request = Request { index: ModeIndex { l, m, n }, accuracy, horizon: true, oversampling };
+                solver.solve(&[request], &Backend::cpu(), |_, mode| mode).unwrap()[0]
+            };
+            let accuracy = 0.1_f64.powi(digits);
+            let (quick, exact) = (solve(accuracy, 1.0), solve(1e-15, 2.0));
+            for side in 0..2 {
+                let error = (quick.amplitudes[side] - exact.amplitudes[side]).magnitude() / exact.bulk[side];
+                prop_assert!(error < 30.0 * accuracy, "side {side}: {error:e}");
+            }
+        }
+    }
 }

@@ -44,6 +44,9 @@ pub(super) fn solve<T: Number>(wave: &Wave<T>, nodes: &[Node<T::Lane>], accuracy
     let (mut outer, mut wronskian_drift) = (Vec::new(), like.constant(0.0));
     if horizon {
         outer.reserve(nodes.len());
+        // On the way in through the wave zone, errors grow as r⁻⁴.
+        let shrink = (nodes[0].r / nodes[nodes.len() - 1].r).to_f64().powi(3);
+        let accuracy = (accuracy * shrink).max(like.lane(0).epsilon());
         march(&wave.outer(), [furthest, nearest * (1.0 - 1e-9)], psi, nodes, accuracy, reach, &mut outer);
         outer.reverse();
         let ratio = (wronskian(wave, wave.omega.splat(nodes[0].x), inner[0], outer[0]) * inverse).plain();
