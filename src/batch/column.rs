@@ -1,0 +1,74 @@
+//! The numeric columns that an input can have.
+
+use crate::error::{Error, Result};
+
+macro_rules! columns {
+    ($($variant:ident, $name:literal, $meaning:literal;)+) => {
+        /// A numeric column of a catalogue, or a key of a population.
+        // The position picks a population's random stream, so new columns go last.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Column {
+            $(#[doc = $meaning] $variant,)+
+        }
+
+        impl Column {
+            /// Every column.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// Its name in files.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+    };
+}
+
+columns! {
+    M1, "m1", "Mass of the primary, in solar masses.";
+    M2, "m2", "Mass of the secondary, in solar masses.";
+    A, "a", "Signed spin of the primary.";
+    P0, "p0", "Initial semi-latus rectum.";
+    E0, "e0", "Initial eccentricity.";
+    TimeToPlunge, "time_to_plunge", "Years from the start to the stopping gap.";
+    EFinal, "e_final", "Eccentricity at the stopping gap.";
+    Duration, "duration", "Years after which to stop.";
+    Chi2, "chi2", "Spin of the secondary.";
+    Distance, "distance", "Luminosity distance, in Gpc.";
+    Theta, "theta", "Polar angle of the observer, in radians.";
+    Phi, "phi", "Azimuth of the observer, in radians.";
+    PhaseR0, "phase_r0", "Initial radial phase, in radians.";
+    PhasePhi0, "phase_phi0", "Initial azimuthal phase, in radians.";
+    X0, "x0", "Cosine of the inclination: 1, or −1 to reverse the sign of `a`.";
+}
+
+/// The ways to state a start, as messages give them.
+pub(super) const STARTS: &str = "p0 with e0, time_to_plunge with e0, or time_to_plunge with e_final";
+
+impl Column {
+    pub(super) const COUNT: usize = Self::ALL.len();
+
+    /// The columns that between them state the start.
+    pub(super) const START: [Self; 4] = [Self::P0, Self::E0, Self::TimeToPlunge, Self::EFinal];
+
+    /// The first column that keeps `present` from describing a system.
+    pub(super) fn first_missing(present: impl Fn(Self) -> bool) -> Option<Self> {
+        let start: &[Self] = match (present(Self::TimeToPlunge), present(Self::EFinal)) {
+            _ if present(Self::P0) && present(Self::E0) => &[],
+            (true, true) => &[],
+            (true, false) => &[Self::E0],
+            (false, true) if !present(Self::P0) => &[Self::TimeToPlunge],
+            (false, _) => &[Self::P0, Self::E0],
+        };
+        [Self::M1, Self::M2, Self::A].iter().chain(start).copied().find(|&column| !present(column))
+    }
+
+    /// Fails unless `columns` can describe a system. `hint` says more about the one that is missing.
+    pub(super) fn require_system(columns: &[Self], hint: impl Fn(Self) -> String) -> Result<()> {
+        let Some(missing) = Self::first_missing(|column| columns.contains(&column)) else { return Ok(()) };
+        let (name, hint) = (missing.name(), hint(missing));
+        Err(Error::Input(format!("{name} is missing{hint}; a system needs m1, m2, a and a start: {STARTS}")))
+    }
+}

@@ -1,0 +1,138 @@
+//! The distributions of a population, each as the inverse of its cumulative distribution.
+//!
+//! One random number then makes one value, so any row can be drawn without those before it.
+//! The functions are `libm`'s, which give the same bits on every platform.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use crate::error::{Result, require};
+
+/// Beyond this many standard deviations a normal distribution's tail nears underflow.
+const MAX_DEVIATIONS: f64 = 30.0;
+
+/// The closed interval that values are drawn from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bounds {
+    low: f64,
+    high: f64,
+}
+
+impl Bounds {
+    pub const NONE: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub fn new([low, high]: [f64; 2]) -> Result<Self> {
+        require!(low <= high, "the bounds [{low:?}, {high:?}] must be [low, high] with low <= high");
+        Ok(Self { low, high })
+    }
+
+    /// Only rounding takes a value outside.
+    fn hold(self, value: f64) -> f64 {
+        value.clamp(self.low, self.high)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Distribution {
+    Uniform(Bounds),
+    /// A density proportional to x^(exponent − 1); an exponent of 0 is log-uniform.
+    PowerLaw {
+        exponent: f64,
+        log_ratio: f64,
+        bounds: Bounds,
+    },
+    /// `scale` is the standard deviation, negated if that puts the bounds in the accurate lower tail.
+    Normal {
+        mean: f64,
+        scale: f64,
+        probabilities: [f64; 2],
+        bounds: Bounds,
+    },
+    Choice(Vec<f64>),
+}
+
+impl Distribution {
+    pub fn uniform(bounds: Bounds) -> Result<Self> {
+        let Bounds { low, high } = bounds;
+        require!((high - low).is_finite(), "the bounds [{low:?}, {high:?}] must be finite");
+        Ok(Self::Uniform(bounds))
+    }
+
+    /// A density proportional to x^`index`.
+    pub fn power_law(index: f64, bounds: Bounds) -> Result<Self> {
+        let Bounds { low, high } = bounds;
+        require!(index.is_finite(), "the index {index:?} must be finite");
+        require!(
+            (low > 0.0 || (low == 0.0 && index > -1.0)) && high > 0.0 && high.is_finite(),
+            "the bounds [{low:?}, {high:?}] must be positive and finite (the values, not their logarithms)"
+        );
+        Ok(Self::PowerLaw { exponent: index + 1.0, log_ratio: libm::log(high) - libm::log(low), bounds })
+    }
+
+    pub fn normal([mean, deviation]: [f64; 2], bounds: Bounds) -> Result<Self> {
+        require!(
+            mean.is_finite() && deviation.is_finite() && deviation > 0.0,
+            "[{mean:?}, {deviation:?}] must be a finite mean and a positive standard deviation"
+        );
+        let Bounds { low, high } = bounds;
+        require!(
+            (low - mean).max(mean - high) <= MAX_DEVIATIONS * deviation,
+            "the bounds [{low:?}, {high:?}] are over {MAX_DEVIATIONS} standard deviations from the mean {mean:?}"
+        );
+        let scale = if low > mean { -deviation } else { deviation };
+        let probabilities = [low, high].map(|bound| normal_probability((bound - mean) / scale));
+        Ok(Self::Normal { mean, scale, probabilities, bounds })
+    }
+
+    /// The value for 64 random bits.
+    pub fn draw(&self, bits: u64) -> f64 {
+        // Strictly between 0 and 1.
+        let u = ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+        match *self {
+            Self::Uniform(bounds) => bounds.hold(bounds.low + u * (bounds.high - bounds.low)),
+            Self::PowerLaw { exponent: 0.0, log_ratio, bounds } => {
+                bounds.hold(bounds.low * libm::exp(u * log_ratio))
+            }
+            Self::PowerLaw { exponent, log_ratio, bounds } => {
+                // Measured from the end where x^exponent is largest, no power overflows.
+                let (end, share) = if exponent > 0.0 { (bounds.high, 1.0 - u) } else { (bounds.low, u) };
+                let log_power = libm::log1p(share * libm::expm1(-exponent.abs() * log_ratio));
+                bounds.hold(end * libm::exp(log_power / exponent))
+            }
+            Self::Normal { mean, scale, probabilities: [from, to], bounds } => {
+                bounds.hold(mean + scale * normal_quantile(from + u * (to - from)))
+            }
+            Self::Choice(ref values) => values[((u128::from(bits) * values.len() as u128) >> 64) as usize],
+        }
+    }
+}
+
+fn normal_probability(z: f64) -> f64 {
+    0.5 * libm::erfc(-z / SQRT_2)
+}
+
+/// Abramowitz and Stegun's 26.2.23, good to 4.5e-4, then two of Halley's steps.
+fn normal_quantile(probability: f64) -> f64 {
+    let tail = probability.min(1.0 - probability).max(f64::MIN_POSITIVE);
+    let t = (-2.0 * libm::log(tail)).sqrt();
+    let mut z = (2.515517 + t * (0.802853 + t * 0.010328))
+        / (1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
+        - t;
+    for _ in 0..2 {
+        let newton = (normal_probability(z) - tail) * TAU.sqrt() * libm::exp(0.5 * z * z);
+        z -= newton / (1.0 + 0.5 * z * newton);
+    }
+    if probability > 0.5 { -z } else { z }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_normal_quantile_inverts_the_probability_far_into_the_tail() {
+        for z in [-30.0, -8.0, -1.0, -1e-3, 0.0, 0.5, 3.0] {
+            let back = normal_quantile(normal_probability(z));
+            assert!((back - z).abs() < 1e-12, "{z} came back as {back}");
+        }
+    }
+}

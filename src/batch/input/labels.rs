@@ -1,0 +1,52 @@
+//! Finding the type that holds all of a catalogue's labels.
+
+use super::quoted;
+use crate::batch::layout::IdType;
+use crate::error::{Error, Result, require};
+
+/// Every record has room for the longest label, so one huge label would swell them all.
+const MAX_CHARACTERS: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Labels {
+    longest: usize,
+    has_text: bool,
+}
+
+impl Labels {
+    /// Takes note of a label; `None` is one that is not valid text. `place` says where it stands.
+    pub fn note(&mut self, label: Option<&str>, place: impl Fn() -> String) -> Result<()> {
+        let label = label.ok_or_else(|| {
+            Error::Input(format!("{}: the id is in an unknown encoding; save the file as UTF-8", place()))
+        })?;
+        let characters = label.chars().count();
+        require!(
+            characters <= MAX_CHARACTERS,
+            "{}: the id {} has {characters} characters, and the limit is {MAX_CHARACTERS}",
+            place(),
+            quoted(label)
+        );
+        self.longest = self.longest.max(characters);
+        self.has_text = self.has_text || !is_plain_integer(label);
+        Ok(())
+    }
+
+    pub fn id_type(&self, may_be_integer: bool) -> IdType {
+        if may_be_integer && !self.has_text { IdType::Integer } else { IdType::Text(self.longest) }
+    }
+}
+
+/// Whether storing the label as an integer loses nothing, as it would for `007`.
+fn is_plain_integer(label: &str) -> bool {
+    let digits = label.strip_prefix('-').unwrap_or(label);
+    (label == "0" || !digits.starts_with(['0', '+'])) && label.parse::<i64>().is_ok()
+}
+
+/// The label in a cell. `numpy.savetxt` writes 7 as `7.000000000000000000e+00`, which is undone.
+pub(super) fn label(cell: &str) -> String {
+    let is_savetxt = cell.len() == 24 && cell.get(1..2) == Some(".") && cell.get(20..22) == Some("e+");
+    match is_savetxt.then(|| cell.parse::<f64>()) {
+        Some(Ok(number)) if number.fract() == 0.0 => number.to_string(),
+        _ => cell.to_owned(),
+    }
+}

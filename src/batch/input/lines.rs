@@ -1,0 +1,135 @@
+//! The lines of a text file, in whatever encoding and with whatever line ends it was saved.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Result, require};
+
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Files that are given by mistake, by how they begin.
+const NOT_TEXT: [(&[u8], &str); 8] = [
+    (b"PK\x03\x04", "a zip archive, such as .xlsx or .npz"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+    (b"\x1f\x8b", "compressed with gzip"),
+    (b"\x89HDF", "an HDF5 file"),
+    (b"PAR1\x15", "a Parquet file"),
+    (b"\x93NUMPY", "an NPY file"),
+    (b"\xff\xfe\0\0", "in UTF-32"),
+    (b"\0\0\xfe\xff", "in UTF-32"),
+];
+
+/// A line without its end. It is UTF-8 unless the file is in a legacy code page, which shares the digits.
+#[derive(Clone, Default)]
+pub(super) struct Line {
+    pub number: u64,
+    pub bytes: Vec<u8>,
+}
+
+pub(super) struct Lines {
+    path: PathBuf,
+    reader: BufReader<Box<dyn Read + Send>>,
+    count: u64,
+    after_carriage_return: bool,
+    ahead: VecDeque<Line>,
+}
+
+impl Lines {
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut file = File::open(path).map_err(Error::io(path))?;
+        let mut start = Vec::new();
+        (&mut file).take(256).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::io(path))?;
+        if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| start.starts_with(magic)) {
+            return Err(Error::Input(format!("the file is {kind}: save it as plain text in UTF-8")));
+        }
+        let mut builder = DecodeReaderBytesBuilder::new();
+        builder.encoding(unmarked_utf16(&start)).bom_override(true).utf8_passthru(true).strip_bom(true);
+        let reader = BufReader::with_capacity(1 << 16, Box::new(builder.build(file)) as Box<dyn Read + Send>);
+        Ok(Self {
+            path: path.to_owned(),
+            reader,
+            count: 0,
+            after_carriage_return: false,
+            ahead: VecDeque::new(),
+        })
+    }
+
+    /// Puts the next line in `line`, or returns false at the end.
+    pub fn next(&mut self, line: &mut Line) -> Result<bool> {
+        match self.ahead.pop_front() {
+            Some(next) => *line = next,
+            None => return self.read(line),
+        }
+        Ok(true)
+    }
+
+    /// The line that `skip` + 1 calls of [`Self::next`] would give.
+    pub fn peek(&mut self, skip: usize) -> Result<Option<&Line>> {
+        while self.ahead.len() <= skip {
+            let mut line = Line::default();
+            if !self.read(&mut line)? {
+                break;
+            }
+            self.ahead.push_back(line);
+        }
+        Ok(self.ahead.get(skip))
+    }
+
+    /// Passes over lines that have been peeked at.
+    pub fn skip(&mut self, count: usize) {
+        self.ahead.drain(..count);
+    }
+
+    fn read(&mut self, line: &mut Line) -> Result<bool> {
+        line.bytes.clear();
+        line.number = self.count + 1;
+        loop {
+            let buffer = self.reader.fill_buf().map_err(Error::io(&self.path))?;
+            if buffer.is_empty() {
+                if line.bytes.is_empty() {
+                    return Ok(false);
+                }
+                break;
+            }
+            if std::mem::take(&mut self.after_carriage_return) && buffer[0] == b'\n' {
+                self.reader.consume(1);
+                continue;
+            }
+            let end = memchr::memchr2(b'\n', b'\r', buffer);
+            let length = end.unwrap_or(buffer.len());
+            line.bytes.extend_from_slice(&buffer[..length]);
+            require!(
+                line.bytes.len() <= MAX_LINE_BYTES,
+                "line {} is longer than the limit of {MAX_LINE_BYTES} bytes",
+                line.number
+            );
+            self.after_carriage_return = buffer.get(length) == Some(&b'\r');
+            self.reader.consume(length + usize::from(end.is_some()));
+            if end.is_some() {
+                break;
+            }
+        }
+        // Files joined end to end have byte-order marks in the middle.
+        while line.bytes.starts_with(UTF8_MARK) {
+            line.bytes.drain(..UTF8_MARK.len());
+        }
+        self.count += 1;
+        Ok(true)
+    }
+}
+
+/// In UTF-16 every other byte of mostly ASCII text is zero.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(parity, _)| 4 * zeros(parity) > start.len())
+        .map(|(_, e)| e)
+}
