@@ -1,0 +1,11 @@
+//! Batches as a user meets them: inputs, runs, faults, shards and plots.
+
+mod arrays;
+mod catalogues;
+mod faults;
+mod plots;
+mod populations;
+mod runs;
+mod shards;
+mod support;
+mod wild;
