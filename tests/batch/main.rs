@@ -3,6 +3,7 @@
 mod arrays;
 mod catalogues;
 mod faults;
+mod formats;
 mod plots;
 mod populations;
 mod runs;
