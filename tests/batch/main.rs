@@ -1,0 +1,12 @@
+//! Batches as a user meets them: inputs, runs, faults, shards and plots.
+
+mod arrays;
+mod catalogues;
+mod faults;
+mod formats;
+mod plots;
+mod populations;
+mod runs;
+mod shards;
+mod support;
+mod wild;
