@@ -6,7 +6,9 @@
 //! only inside such a frame are the wide instructions enabled.
 
 mod dispatch;
+pub mod inspiral;
 pub mod number;
+pub mod strain;
 pub mod teukolsky;
 
 pub use dispatch::{InstructionSet, instruction_set};

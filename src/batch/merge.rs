@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::npy::Array;
+use super::records::Array;
 use super::output::{Folder, Opened, Plan, Results, Shapes, Writer, Written};
 use super::report::Report;
 use super::run::Progress;

@@ -20,7 +20,7 @@ mod column;
 mod input;
 mod layout;
 mod merge;
-mod npy;
+mod records;
 mod output;
 mod report;
 mod row;

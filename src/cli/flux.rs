@@ -28,6 +28,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         record.insert("seconds".into(), start.elapsed().as_secs_f64().into());
         Ok(record)
     })?;
-    print::record(record, args.orbit.json);
+    print::object(record, args.orbit.json);
     Ok(())
 }

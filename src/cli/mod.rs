@@ -1,13 +1,19 @@
 //! The command line: arguments, progress and printing. Public only for the binary and the Python package.
 
+mod batch;
+mod devices;
 mod flux;
+mod merge;
 mod mode;
 mod orbit;
+mod plot;
 mod print;
 mod progress;
+mod run;
+mod table;
+mod waveform;
 
 use std::ffi::OsString;
-use std::io::Write;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
@@ -21,12 +27,24 @@ const MAX_THREADS: usize = 4096;
 #[derive(Parser)]
 #[command(name = "kerrspiral", version)]
 enum Command {
+    /// Evolve a catalogue or a population
+    Run(run::Args),
+    /// Join the shards of a run
+    Merge(merge::Args),
+    /// Draw a run as SVG pictures
+    Plot(plot::Args),
+    /// The strain of one system, or of each row of a catalogue
+    Waveform(waveform::Args),
     /// Constants of motion, frequencies and spin shifts of one orbit
     Orbit(orbit::Args),
     /// The amplitudes of one Teukolsky mode
     Mode(mode::Args),
     /// The fluxes of one orbit, summed over modes
     Flux(flux::Args),
+    /// Build, inspect and check tables of rates
+    Table(table::Args),
+    /// The CPU, the GPU adapters, and what `auto` picks
+    Devices(devices::Args),
 }
 
 /// Runs the command line, program name first, and returns the exit status.
@@ -37,13 +55,19 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Err(error) => return usage(&error),
     };
     let result = match command {
+        Command::Run(args) => run::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Waveform(args) => waveform::run(args),
         Command::Orbit(args) => orbit::run(args),
         Command::Mode(args) => mode::run(args),
         Command::Flux(args) => flux::run(args),
+        Command::Table(args) => table::run(args),
+        Command::Devices(args) => devices::run(args),
     };
     result.map_or_else(
         |error| {
-            let _ = writeln!(std::io::stderr(), "error: {error}");
+            print::note(&format!("error: {error}"));
             if matches!(error, Error::Input(_)) { 2 } else { 1 }
         },
         |()| 0,
@@ -61,7 +85,7 @@ fn signed(command: clap::Command) -> clap::Command {
 
 fn usage(error: &clap::Error) -> u8 {
     if error.kind() == ErrorKind::ValueValidation {
-        let _ = writeln!(std::io::stderr(), "{}", error.to_string().lines().next().unwrap_or_default());
+        print::note(error.to_string().lines().next().unwrap_or_default());
     } else {
         let _ = error.print();
     }

@@ -38,7 +38,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     if index.is_static() {
         print::warning("the mode with m = n = 0 is static: it carries no flux, and its amplitudes are given as 0");
     }
-    print::record(record, args.orbit.json);
+    print::object(record, args.orbit.json);
     Ok(())
 }
 

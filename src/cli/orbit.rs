@@ -67,6 +67,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         let fields = ["t", "r", "phi", "delta_t", "delta_r", "delta_phi"];
         npy::write_records(path, fields, &orbit.samples(count, args.fixed)?)?;
     }
-    print::record(records::orbit(&orbit)?, args.orbit.json);
+    print::object(records::orbit(&orbit)?, args.orbit.json);
     Ok(())
 }

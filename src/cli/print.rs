@@ -2,14 +2,19 @@
 
 use std::io::Write;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 pub(super) fn line(text: &str) {
     let _ = writeln!(std::io::stdout(), "{text}");
 }
 
+/// A line on standard error.
+pub(super) fn note(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
 pub(super) fn warning(text: &str) {
-    let _ = writeln!(std::io::stderr(), "warning: {text}");
+    note(&format!("warning: {text}"));
 }
 
 pub(super) fn json(value: &Value) {
@@ -17,10 +22,11 @@ pub(super) fn json(value: &Value) {
 }
 
 /// Named values, as one JSON object or as two aligned columns.
-pub(super) fn record(record: Map<String, Value>, as_json: bool) {
-    if as_json {
-        return json(&Value::Object(record));
-    }
+pub(super) fn object(object: impl Into<Value>, as_json: bool) {
+    let record = match object.into() {
+        Value::Object(record) if !as_json => record,
+        other => return json(&other),
+    };
     let width = record.keys().map(String::len).max().unwrap_or(0);
     for (key, value) in record {
         line(&format!("{key:width$}  {}", value.as_str().map_or_else(|| value.to_string(), str::to_owned)));

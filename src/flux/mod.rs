@@ -108,6 +108,11 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    /// The total fluxes of angular momentum and of radial action.
+    pub fn totals(&self) -> [Dual<f64>; 2] {
+        [self.fluxes[2] + self.fluxes[3], self.fluxes[4]]
+    }
+
     pub fn new<T: Working>(motion: Motion<T>, tolerance: f64, backend: &Backend) -> Result<Self> {
         let solver = Solver::new(motion);
         let (mut aim, mut modes, mut error) = (tolerance, 0, f64::NAN);

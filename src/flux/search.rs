@@ -32,10 +32,12 @@ pub(crate) fn search<T: Working>(solver: &Solver<T>, measure: Measure, tolerance
 
 struct Chain<'a, T> {
     solver: &'a Solver<T>,
-    measure: Measure,
+    measure: Measure<'a>,
     tolerance: f64,
     /// The weight that one tail or one row may leave out.
     threshold: f64,
+    /// dφ/dt at pericentre.
+    fastest_turn: f64,
     /// How far the peak in n moves for each unit of m.
     drift: f64,
     ends: [End; 2],
@@ -54,12 +56,13 @@ struct Chain<'a, T> {
 }
 
 impl<'a, T: Working> Chain<'a, T> {
-    fn new(solver: &'a Solver<T>, measure: Measure, tolerance: f64, first_l: u32) -> Self {
+    fn new(solver: &'a Solver<T>, measure: Measure<'a>, tolerance: f64, first_l: u32) -> Self {
         let [omega_r, omega_phi] = solver.frequencies.map(|omega| omega.to_f64());
-        let drift = ((solver.fastest_turn() - omega_phi) / omega_r).max(0.0);
+        let fastest_turn = solver.motion().fastest_turn();
+        let drift = ((fastest_turn - omega_phi) / omega_r).max(0.0);
         let totals = Scales::guess(solver.motion(), [omega_r, omega_phi], measure);
         // Shells fall off as a power of the speed at pericentre, which tells how many rows share the tolerance.
-        let shells = tolerance.ln() / (0.7 * solver.fastest_turn().powf(2.0 / 3.0) + 1.6 * solver.fastest_turn()).min(0.8).ln();
+        let shells = tolerance.ln() / (0.7 * fastest_turn.powf(2.0 / 3.0) + 1.6 * fastest_turn).min(0.8).ln();
         // Below its main hump a row oscillates and fades slowly; above, it falls off exponentially.
         let (winding, e) = (omega_phi / omega_r, solver.motion().e.to_f64());
         let low = End { window: (2.0 + drift + 0.5 * e * winding) as usize, steepest: (0.6 * e).min(0.25) };
@@ -70,6 +73,7 @@ impl<'a, T: Working> Chain<'a, T> {
             measure,
             tolerance,
             threshold: tolerance / (12.0 * (shells + 2.0)),
+            fastest_turn,
             drift,
             ends: [low, high],
             winding,
@@ -77,7 +81,7 @@ impl<'a, T: Working> Chain<'a, T> {
             scales: Scales::new(totals),
             shells: Vec::new(),
             first_l,
-            horizon_until: if measure == Measure::Flux { u32::MAX } else { 0 },
+            horizon_until: if matches!(measure, Measure::Flux) { u32::MAX } else { 0 },
             unabsorbed: 0.0,
         }
     }
@@ -142,7 +146,7 @@ impl<'a, T: Working> Chain<'a, T> {
         let finish = |request: &Request, mode| Term::new(motion, measure, request.index, request.accuracy, &mode);
         let terms = self.solver.solve(&requests, backend, finish)?;
         // No true spectrum reaches so far above the pericentre's frequency.
-        let runaway = |term: &Term| term.omega.value > f64::from(2 * term.index.l + 80) * self.solver.fastest_turn();
+        let runaway = |term: &Term| term.omega.value > f64::from(2 * term.index.l + 80) * self.fastest_turn;
         if let Some(term) = terms.iter().find(|term| !term.sizes[0].is_finite() || runaway(term)) {
             let ModeIndex { l, m, n } = term.index;
 if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatten() { eprintln!("BAD {} {} {:e} {}", row.l, row.m, row.accuracy, row.terms.iter().map(|t| format!("{:.1}/{:.0}", -self.scales.weigh(&t.sizes).log10(), t.cancellation.log10())).collect::<Vec<_>>().join(" ")); } }

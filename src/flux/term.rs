@@ -9,12 +9,12 @@ use crate::teukolsky::power::action_fluxes;
 use crate::teukolsky::solver::{Solved, Working};
 
 /// What a search over modes must converge.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Measure {
+#[derive(Clone, Copy)]
+pub(crate) enum Measure<'a> {
     /// The fluxes of energy, angular momentum and radial action, at infinity and the horizon.
     Flux,
-    /// The power of the strain, averaged over directions.
-    Strain,
+    /// The power of the strain, averaged over directions and weighted by this function of ω.
+    Strain(&'a (dyn Fn(f64) -> f64 + Sync)),
 }
 
 /// Non-negative sizes in each of the quantities that a [`Measure`] converges.
@@ -49,7 +49,7 @@ impl Term {
         let size = parts[0] + parts[1];
         let sizes = match measure {
             Measure::Flux => [omega.value, f64::from(index.m), f64::from(index.n)].map(|factor| size * factor.abs()),
-            Measure::Strain => [size / omega.value, 0.0, 0.0],
+            Measure::Strain(weight) => [size / omega.value * weight(omega.value), 0.0, 0.0],
         };
         let share = |side: usize| if parts[side] > 0.0 { parts[side] / size } else { 0.0 };
         let [plus, minus] = mode.amplitudes.map(|c| Complex64::new(c.re.to_f64(), c.im.to_f64()));
@@ -97,7 +97,10 @@ impl Scales {
         match measure {
             // Below e = 1e-5 the radial action's flux drowns in rounding, and no longer matters.
             Measure::Flux => [energy, common * slow * (1.0 + 0.875 * e2), common * 3.0 * e2.max(1e-10) * omega_r / omega_phi],
-            Measure::Strain => [0.25 * common * p.powf(1.5) * (1.0 - e2).square(), 1.0, 1.0],
+            Measure::Strain(weight) => {
+                let weight = weight(2.0 * omega_phi).min(weight(2.0 * motion.fastest_turn()));
+                [0.25 * common * p.powf(1.5) * (1.0 - e2).square() * weight.max(1e-250), 1.0, 1.0]
+            }
         }
     }
 

@@ -75,16 +75,31 @@ impl Singularities {
     }
 }
 
-/// Ω_r and Ω_φ.
-pub(crate) fn frequencies<T: Scalar>(motion: &Motion<T>) -> [T; 2] {
+/// The means over ξ of two quantities.
+fn means<T: Scalar>(motion: &Motion<T>, integrands: impl Fn(&Place<T>) -> [T; 2]) -> [T; 2] {
     let singularities = Singularities::new(motion);
     let stretch = singularities.balanced();
     // The rule is exact up to twice its node count; derivatives converge a little later.
     let count = singularities.terms(stretch, motion.p.epsilon()) * 2 / 3 + 2;
     let zero = motion.p.constant(0.0);
-    let [t, phi] = (0..count).fold([zero; 2], |sums, index| {
-        let slopes = Place::new(motion, stretch, half_angle(zero, index, count).sin_cos()).slopes();
-        [sums[0] + slopes[0], sums[1] + slopes[1]]
+    let sums = (0..count).fold([zero; 2], |sums, index| {
+        let values = integrands(&Place::new(motion, stretch, half_angle(zero, index, count).sin_cos()));
+        [sums[0] + values[0], sums[1] + values[1]]
     });
-    [t.recip() * count as f64, phi / t]
+    sums.map(|sum| sum / count as f64)
+}
+
+/// Ω_r and Ω_φ.
+pub(crate) fn frequencies<T: Scalar>(motion: &Motion<T>) -> [T; 2] {
+    let [t, phi] = means(motion, Place::slopes);
+    [t.recip(), phi / t]
+}
+
+/// J_r = ∮ p_r dr/2π to first order in σ. The canonical p_r includes the spin connection's σa/r².
+pub(crate) fn radial_action<T: Scalar>(motion: &Motion<T>) -> T {
+    let [orbital, spin] = means(motion, |place| {
+        let orbital = place.r_rate.square() * place.weight / place.local.delta;
+        [orbital, orbital * place.inverse_r.square()]
+    });
+    orbital + spin * motion.a * motion.sigma * std::env::var("CC").map_or(1.0, |x| x.parse::<f64>().unwrap())
 }

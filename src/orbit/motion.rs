@@ -90,6 +90,13 @@ impl<T: Scalar> Motion<T> {
         }
     }
 
+    /// dφ/dt at pericentre.
+    pub fn fastest_turn(&self) -> f64 {
+        let u = (self.e + 1.0) / self.p;
+        let local = self.local(u.recip(), u);
+        (local.phi_rate / local.t_rate).to_f64()
+    }
+
     /// √(1 − a²).
     pub fn kappa(&self) -> T {
         ((-self.a + 1.0) * (self.a + 1.0)).sqrt()
@@ -120,10 +127,13 @@ fn constants<T: Scalar>(a: T, p: T, e: T, s: T) -> (T, T) {
         terms.fold((zero, zero), |sum, (c, power)| (c.mul_add(power.0, sum.0), c.mul_add(power.1, sum.1)))
     });
     let cross = |x: (T, T), y: (T, T)| x.0 * y.1 - x.1 * y.0;
-    let (kappa, epsilon, rho, sigma, zeta) = (cross(d, h), cross(d, g), cross(f, h), cross(g, h), cross(d, f));
+    let (kappa, epsilon, zeta) = (cross(d, h), cross(d, g), cross(d, f));
 
-    // The paper's form has a denominator that vanishes on ordinary orbits; this one does not.
-    let lifted = epsilon + (epsilon.square() + kappa * zeta).sqrt();
-    let energy = (kappa.square() / (kappa * rho + sigma * lifted * 2.0)).sqrt();
-    (energy, -(energy * lifted) / kappa)
+    // The paper's E² and J_z are 0/0 on curves of ordinary orbits. So take J_z/E from its quadratic,
+    // in the form that does not cancel, and E from fE² − 2gEJ_z − hJ_z² = d at apocentre.
+    let root = (epsilon.square() + kappa * zeta).sqrt();
+    let ratio = if epsilon.to_f64() < 0.0 { zeta / (epsilon - root) } else { -(epsilon + root) / kappa };
+    let [f, g, h, d] = [f, g, h, d].map(|(value, difference)| difference.mul_add(far - near, value));
+    let energy = (d / (f - (g * 2.0 + h * ratio) * ratio)).sqrt();
+    (energy, energy * ratio)
 }

@@ -42,19 +42,24 @@ impl Separatrix {
         self.isco() + 2.0 * root.value * root.delta
     }
 
-    /// p_s(e) with the derivatives, up to the third, that `e` asks for.
-    pub fn differentiable<T: Scalar>(&self, e: T) -> T {
-        let root = self.newton(e, self.newton(e, e.constant(self.root_radius(e.to_f64()))));
-        root.square() * (e + 1.0)
+    /// dp_s/de, with its derivative in σ.
+    pub fn slope(&self, e: f64) -> Dual<f64> {
+        let e = Dual::variable(e);
+        let root = self.newton(e, Dual::fixed(self.root_radius(e.value)));
+        let p = root * root * (e + 1.0);
+        Dual::new(p.delta, self.shift_at(p, e).delta)
     }
 
-    /// ∂p_s/∂σ at σ = 0: the shift that keeps the radial potential's third root on the pericentre.
+    /// ∂p_s/∂σ at σ = 0.
     pub fn spin_shift(&self, e: f64) -> f64 {
-        let slope = |p_rate, sigma_rate| {
-            let (p, sigma) = (Dual::new(self.at(e), p_rate), Dual::new(0.0, sigma_rate));
-            Motion::new(Dual::fixed(self.a), p, Dual::fixed(e), sigma).stability().delta
-        };
-        -slope(0.0, 1.0) / slope(1.0, 0.0)
+        self.shift_at(self.at(e), e)
+    }
+
+    /// The shift that keeps the radial potential's third root on the pericentre.
+    fn shift_at<T: Scalar>(&self, p: T, e: T) -> T {
+        let (a, zero) = (Dual::fixed(p.constant(self.a)), p.constant(0.0));
+        let slope = |p, sigma| Motion::new(a, p, Dual::fixed(e), sigma).stability().delta;
+        -slope(Dual::fixed(p), Dual::variable(zero)) / slope(Dual::variable(p), Dual::fixed(zero))
     }
 
     /// p_s of a body with finite spin: where stability is first lost on the way in.

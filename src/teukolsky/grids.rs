@@ -44,8 +44,6 @@ impl Probes {
 /// An orbit's nodes on a ladder of sizes, each made when first needed.
 pub(super) struct Grids<T> {
     pub path: Path<T>,
-    /// dφ/dt at pericentre.
-    pub fastest_turn: f64,
     probes: Probes,
     /// Cosine terms of the orbit for each e-fold of accuracy.
     terms_per_fold: f64,
@@ -55,8 +53,7 @@ pub(super) struct Grids<T> {
 impl<T: Scalar> Grids<T> {
     pub fn new(motion: Motion<T>) -> Self {
         let rough = Motion::new(motion.a.to_f64(), motion.p.to_f64(), motion.e.to_f64(), motion.sigma.to_f64());
-        let pericentre = Place::new(&rough, 1.0, (0.0, 1.0)).local;
-        let fastest_turn = pericentre.phi_rate / pericentre.t_rate;
+        let fastest_turn = rough.fastest_turn();
         let singularities = Singularities::new(&rough);
         let terms_per_fold = |stretch| singularities.terms(stretch, 1e-300) as f64 / 690.0;
 
@@ -75,7 +72,6 @@ impl<T: Scalar> Grids<T> {
         let sizes = std::iter::successors(Some(1), |&size| (size < MAX_NODES).then_some(size + 3 + size / 8));
         Self {
             path: Path::new(motion, stretch),
-            fastest_turn,
             probes,
             terms_per_fold: terms_per_fold(stretch),
             rungs: sizes.map(|size| (size, OnceLock::new())).collect(),

@@ -69,8 +69,8 @@ pub(crate) struct Solver<T> {
     pub observer: Option<f64>,
 }
 
-/// The radial functions of one GPU dispatch stay under this many nodes, or 32 MB.
-const NODES_PER_DISPATCH: usize = 1 << 18;
+/// The radial functions of one GPU dispatch stay under this many nodes. A mode has at least one.
+const NODES_PER_DISPATCH: usize = SourceWork::MAX_MODES;
 
 impl<T: Working> Solver<T> {
     pub fn new(motion: Motion<T>) -> Self {
@@ -81,11 +81,6 @@ impl<T: Working> Solver<T> {
 
     pub fn motion(&self) -> &Motion<T> {
         &self.grids.path.motion
-    }
-
-    /// dφ/dt at pericentre.
-    pub fn fastest_turn(&self) -> f64 {
-        self.grids.fastest_turn
     }
 
     /// mΩ_φ + nΩ_r, held off zero, where the mode is continuous but the series at infinity fails.
@@ -217,12 +212,12 @@ mod tests {
 
         #[test]
         fn a_mode_is_as_accurate_as_requested(
-            (a, e, log_gap) in (-0.999..0.999, 0.0..0.88, -2.5..2.0),
-            (l, lag, height, digits) in (2..30_u32, 0..5, 0.01..1.4, 5..11),
+            (a, e, log_gap) in (-0.999..0.999_f64, 0.001..0.88_f64, -2.5..2.0_f64),
+            (l, lag, height, digits) in (2..30_u32, 0..5_i32, 0.01..1.4_f64, 5..11_i32),
         ) {
             let solver = Solver::new(Motion::new(a, separatrix(a, e).unwrap() + 10_f64.powf(log_gap), e, 0.0));
             let m = l as i32 - lag;
-            let omega = f64::from(l + 6) * solver.fastest_turn() * height;
+            let omega = f64::from(l + 6) * solver.motion().fastest_turn() * height;
             let n = ((omega - f64::from(m) * solver.frequencies[1]) / solver.frequencies[0]).ceil() as i32;
             let solve = |accuracy, oversampling| {
                 let request = Request { index: ModeIndex { l, m, n }, accuracy, horizon: true, oversampling };

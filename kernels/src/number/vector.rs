@@ -32,6 +32,12 @@ impl<S: Simd> Vector<S> {
         self.0.to_array()
     }
 
+    /// The sum of the lanes, in the same order on every CPU.
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.0.reduce_sum()
+    }
+
     #[inline(always)]
     fn round(self) -> Self {
         Self(self.0.round_ties_even())

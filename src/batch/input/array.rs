@@ -5,7 +5,7 @@ use std::path::Path;
 use super::labels::Labels;
 use super::names::{Names, Role};
 use super::{Survey, in_file, quoted};
-use crate::batch::npy::{Array, Field};
+use crate::batch::records::{Array, Field};
 use crate::batch::row::Row;
 use crate::error::{Result, require};
 

@@ -28,7 +28,7 @@ use self::population::Population;
 use self::text::{TextCatalogue, TextRows};
 use super::column::Column;
 use super::layout::IdType;
-use super::npy;
+use crate::npy;
 use super::row::Row;
 use crate::error::{Error, Result, require};
 

@@ -141,7 +141,7 @@ impl Folder {
         let files = arrays.iter().flat_map(|path| [fs::metadata(path), fs::metadata(partial(path))]);
         let room = free.saturating_add(files.flatten().map(|file| file.len()).sum());
         require!(
-            shapes.bytes() <= room.into(),
+            shapes.bytes() <= u128::from(room),
             "the results need {} and the disk of {} has room for {}: use fewer rows or samples, or shards",
             DecimalBytes(shapes.bytes().try_into().unwrap_or(u64::MAX)),
             self.path.display(),

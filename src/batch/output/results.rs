@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
 use super::{SUMMARY, TRAJECTORIES};
-use crate::batch::npy::{Array, Field};
+use crate::batch::records::{Array, Field};
 use crate::error::{Error, Result, require};
 use crate::inspiral::State;
 

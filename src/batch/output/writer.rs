@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use super::plan::Plan;
 use super::{JOURNAL, MANIFEST, SUMMARY, TRAJECTORIES};
 use crate::batch::layout::Layout;
-use crate::batch::npy;
+use crate::npy;
 use crate::error::{Error, Result};
 use crate::inspiral::State;
 

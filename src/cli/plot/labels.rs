@@ -1,10 +1,10 @@
 //! The words and units with which fields and numbers are shown.
 
-const YEAR: f64 = 31558149.7635456;
+use crate::units::YEAR_SECONDS;
 
 /// The unit in which a field is shown, in the unit in which it is stored.
 pub(super) fn unit(field: &str) -> f64 {
-    if matches!(field, "t" | "linear_until") { YEAR } else { 1.0 }
+    if matches!(field, "t" | "linear_until") { YEAR_SECONDS } else { 1.0 }
 }
 
 /// A field of the summary, with its unit.

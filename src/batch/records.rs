@@ -1,4 +1,4 @@
-//! NPY files of records with named fields, whose types are known only at run time.
+//! Reading NPY files of records with named fields, whose types are known only at run time.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -8,25 +8,10 @@ use npyz::{DType, Endianness, NpyHeader, TypeChar, TypeStr};
 
 use crate::error::{Error, Result, require};
 
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
-
 /// How many bytes to read at a time when going through a whole array.
 pub(super) const BLOCK_BYTES: usize = 1 << 20;
 
 const MAX_RECORD_BYTES: usize = 1 << 24;
-
-/// The header of a C-ordered array with these (name, NumPy type) fields.
-///
-/// It is written here because `npyz` writes headers only for arrays that it writes in one sitting.
-pub(super) fn header(fields: &[(&str, String)], shape: &[u64]) -> Vec<u8> {
-    let fields: Vec<_> = fields.iter().map(|(name, kind)| format!("('{name}', '{kind}')")).collect();
-    let shape: String = shape.iter().map(|length| format!("{length},")).collect();
-    let text = format!("{{'descr': [{}], 'fortran_order': False, 'shape': ({shape}), }}", fields.join(", "));
-    let preamble = MAGIC.len() + 4;
-    let length = (preamble + text.len() + 1).next_multiple_of(64) - preamble;
-    let text = format!("{text:width$}\n", width = length - 1);
-    [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), text.as_bytes()].concat()
-}
 
 /// One field of a record.
 #[derive(Clone, Debug)]

@@ -1,0 +1,97 @@
+//! The sum over modes at many times, one time in each lane. The twin of shaders/strain.wgsl.
+//!
+//! h = Σ A_mn e^(−i(mΦ_φ + nΦ_r)). For consecutive n this is a polynomial in e^(iΦ_r), so a mode
+//! costs ten multiply-adds and no sine.
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::Simd;
+
+use crate::dispatch::dispatch;
+use crate::number::{Complex, LANES, Real, Vector};
+
+/// The coefficients of x⁰ to x³ of one amplitude, each as real and imaginary part.
+pub type Cubic = [[f64; 2]; 4];
+
+/// Terms of one m and consecutive, rising n.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Run {
+    /// The azimuthal index.
+    pub m: f64,
+    /// The n of the last term.
+    pub highest_n: f64,
+    /// Where the run begins among a segment's amplitudes.
+    pub first_term: u32,
+    /// Its length.
+    pub terms: u32,
+}
+
+/// Samples over which phases and amplitudes are polynomials in x, which is linear in time.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Segment {
+    /// The coefficients of x⁰ to x⁵ of Φ_r and Φ_φ.
+    pub phases: [[f64; 2]; 6],
+    /// x at the first sample.
+    pub start: f64,
+    /// The step in x from one sample to the next.
+    pub step: f64,
+    /// Where the samples go.
+    pub first_sample: u32,
+    /// How many there are.
+    pub samples: u32,
+    /// Where the segment's amplitudes begin.
+    pub first_amplitude: u32,
+    /// Unused.
+    pub padding: u32,
+}
+
+/// Independent sums in flight, which hide the latency of Horner's rule.
+const CHAINS: usize = 2;
+
+/// Fills `strain` with the samples of one segment.
+pub fn sum(runs: &[Run], segment: &Segment, amplitudes: &[Cubic], strain: &mut [[f64; 2]]) {
+    let amplitudes = &amplitudes[segment.first_amplitude as usize..];
+    dispatch!(zero => sum_lanes(zero, runs, segment, amplitudes, strain));
+}
+
+#[inline(always)]
+fn sum_lanes<S: Simd>(zero: Vector<S>, runs: &[Run], segment: &Segment, amplitudes: &[Cubic], strain: &mut [[f64; 2]]) {
+    let lanes = zero.load(&std::array::from_fn(|lane| lane as f64));
+    let nothing = Complex::real(zero);
+    for (block, samples) in strain.chunks_mut(CHAINS * LANES).enumerate() {
+        let (mut x, mut phases, mut radial, mut totals) = ([zero; CHAINS], [nothing; CHAINS], [nothing; CHAINS], [nothing; CHAINS]);
+        for chain in 0..CHAINS {
+            x[chain] = (lanes + ((block * CHAINS + chain) * LANES) as f64) * segment.step + segment.start;
+            phases[chain] = horner(&segment.phases, x[chain]);
+            radial[chain] = Complex::phase(phases[chain].re);
+        }
+        for run in runs {
+            let mut sums = [nothing; CHAINS];
+            for cubic in &amplitudes[run.first_term as usize..][..run.terms as usize] {
+                for chain in 0..CHAINS {
+                    sums[chain] = sums[chain].mul_add(radial[chain], horner(cubic, x[chain]));
+                }
+            }
+            for chain in 0..CHAINS {
+                let angle = phases[chain].im.mul_add(zero.constant(-run.m), phases[chain].re * -run.highest_n);
+                totals[chain] = sums[chain].mul_add(Complex::phase(angle), totals[chain]);
+            }
+        }
+        for (samples, total) in samples.chunks_mut(LANES).zip(totals) {
+            for (sample, (re, im)) in samples.iter_mut().zip(total.re.to_array().into_iter().zip(total.im.to_array())) {
+                *sample = [re, im];
+            }
+        }
+    }
+}
+
+/// Two polynomials at once.
+#[inline(always)]
+fn horner<T: Real, const N: usize>(coefficients: &[[f64; 2]; N], x: T) -> Complex<T> {
+    let mut sum = Complex::new(x.constant(coefficients[N - 1][0]), x.constant(coefficients[N - 1][1]));
+    for &[first, second] in coefficients[..N - 1].iter().rev() {
+        sum = sum.times_add(x, Complex::new(x.constant(first), x.constant(second)));
+    }
+    sum
+}

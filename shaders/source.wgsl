@@ -1,0 +1,153 @@
+// The source integrals of many modes. The twin of kernels/src/teukolsky/source.rs.
+// One workgroup takes one mode, and its invocations share out the nodes.
+
+// (value, derivative)
+alias Dual = vec2<f64>;
+// (real part, imaginary part), each a Dual
+alias Complex = vec4<f64>;
+
+struct Weights {
+    w: Complex,
+    of_k: Complex,
+    of_b: Complex,
+    of_slope: Complex,
+}
+
+struct Node {
+    x: Dual,
+    r: Dual,
+    r2_a2: Dual,
+    inverse_r: Dual,
+    delta: Dual,
+    inverse_delta: Dual,
+    t: Dual,
+    phi: Dual,
+    tortoise: Dual,
+    twist: Dual,
+    weights: array<Weights, 3>,
+}
+
+struct Mode {
+    omega: Dual,
+    eigenvalue: Dual,
+    harmonic: Dual,
+    harmonic_slope: Dual,
+    a: f64,
+    m: f64,
+    first_node: u32,
+    nodes: u32,
+    first_radial: u32,
+    radial_stride: u32,
+}
+
+struct Sums {
+    infinity: Complex,
+    horizon: Complex,
+    // The two sums of magnitudes, and the count of nodes that shows the mode is finished.
+    tally: vec4<f64>,
+}
+
+@group(0) @binding(0) var<storage, read> modes: array<Mode>;
+@group(0) @binding(1) var<storage, read> nodes: array<Node>;
+// y, y′, ψ and ψ′
+@group(0) @binding(2) var<storage, read> radial: array<array<Complex, 4>>;
+@group(0) @binding(3) var<storage, read_write> results: array<Sums>;
+
+const WIDTH = 32u;
+var<workgroup> partial: array<Sums, WIDTH>;
+
+fn mul(x: Dual, y: Dual) -> Dual {
+    return x.x * y + Dual(0.0lf, x.y * y.x);
+}
+
+fn times(z: Complex, factor: Dual) -> Complex {
+    return Complex(mul(z.xy, factor), mul(z.zw, factor));
+}
+
+fn times_i(z: Complex, factor: Dual) -> Complex {
+    return times(Complex(-z.zw, z.xy), factor);
+}
+
+fn product(z: Complex, w: Complex) -> Complex {
+    return times(z, w.xy) + times_i(z, w.zw);
+}
+
+fn turn(angle: Dual) -> Complex {
+    let unit = phase(angle.x);
+    return Complex(unit.x, -unit.y * angle.y, unit.y, unit.x * angle.y);
+}
+
+struct Projection {
+    g: Complex,
+    d: Complex,
+}
+
+// G and D summed over both signs of (ṙ, t, φ). Each weight holds its even part, then its odd part.
+fn project(weights: Weights, k: Dual, b: Dual, orbit: Complex) -> Projection {
+    let imaginary = times(weights.of_k, k) + times(weights.of_b, b);
+    let g = times(Complex(weights.w.xy, imaginary.xy), orbit.xy) + times_i(Complex(weights.w.zw, imaginary.zw), orbit.zw);
+    return Projection(g, Complex(mul(weights.of_slope.xy, orbit.xy), mul(weights.of_slope.zw, orbit.zw)));
+}
+
+fn term(mode: Mode, index: u32) -> Sums {
+    let node = nodes[mode.first_node + index];
+    let values = radial[mode.first_radial + index * mode.radial_stride];
+    let omega = mode.omega;
+    let s = mode.harmonic;
+    let b = mode.a * omega - Dual(mode.m, 0.0lf);
+    let l1 = mul(b, s) + mode.harmonic_slope;
+    let l2 = 2.0lf * mul(b, l1) - mul(mode.eigenvalue, s);
+    let k = mul(omega, node.r2_a2) - Dual(mode.a * mode.m, 0.0lf);
+    let orbit = turn(mul(omega, node.t) - mode.m * node.phi);
+    let p1 = project(node.weights[0], k, b, orbit);
+    let p2 = project(node.weights[1], k, b, orbit);
+    let p3 = project(node.weights[2], k, b, orbit);
+
+    // The factors of ψ and its first three derivatives.
+    let u = node.inverse_r;
+    let drag = 2.0lf * mode.a * mul(l1, u);
+    let f = Complex(l2, -drag);
+    let g2 = p2.g - times(p2.d, u);
+    let g3 = p3.g - times(p3.d, u);
+    var c0 = product(f, p1.g) + times_i(p1.d, mul(drag, u)) - times_i(g2, 2.0lf * mul(l1, u));
+    var c1 = product(f, p1.d) + times_i(g2 - times(p2.d, u), l1) - times(g3, 2.0lf * mul(s, u));
+    let c2 = times_i(p2.d, l1) + times(g3 - times(p3.d, u), s);
+
+    // The radial equation and its derivative remove ψ‴, then ψ″.
+    let omega_r = 2.0lf * mul(omega, node.r);
+    let delta_slope = 2.0lf * node.r - Dual(2.0lf, 0.0lf);
+    let third = times(p3.d, mul(s, node.inverse_delta));
+    let second = times(c2 - times_i(third, 2.0lf * k), node.inverse_delta);
+    c1 += product(third, Complex(mode.eigenvalue + Dual(2.0lf, 0.0lf), omega_r));
+    c1 += product(second, Complex(delta_slope, -2.0lf * k));
+    c0 += times_i(third, 6.0lf * omega) + product(second, Complex(mode.eigenvalue, 3.0lf * omega_r));
+
+    let theta = turn(mul(omega, node.tortoise) - mode.m * node.twist);
+    let slope = product(values[0], Complex(2.0lf * delta_slope, -2.0lf * k)) + times(values[1], node.delta);
+    let inner = product(c1, slope) + product(c0, times(values[0], node.delta));
+    let infinity = product(inner, times(Complex(theta.xy, -theta.zw), node.delta));
+    let horizon = product(product(c1, values[3]) + product(c0, values[2]), theta);
+    let sizes = abs(vec2(infinity.x, horizon.x)) + abs(vec2(infinity.z, horizon.z));
+    return Sums(infinity, horizon, vec4(sizes, 1.0lf, 0.0lf));
+}
+
+fn add(x: Sums, y: Sums) -> Sums {
+    return Sums(x.infinity + y.infinity, x.horizon + y.horizon, x.tally + y.tally);
+}
+
+@compute @workgroup_size(WIDTH)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let mode = modes[group.x];
+    var sums: Sums;
+    for (var index = lane; index < mode.nodes; index += WIDTH) {
+        sums = add(sums, term(mode, index));
+    }
+    partial[lane] = sums;
+    workgroupBarrier();
+    if lane == 0u {
+        for (var other = 1u; other < WIDTH; other++) {
+            sums = add(sums, partial[other]);
+        }
+        results[group.x] = sums;
+    }
+}

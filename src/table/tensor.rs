@@ -1,0 +1,150 @@
+//! Dense Chebyshev series in spin, distance and eccentricity, as they are while a table is fitted.
+
+use kerrspiral_kernels::inspiral::table::{Coefficients, MAX_TERMS, Series, chebyshev};
+use kerrspiral_kernels::number::{LANES, Real};
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::plan::{PatchPlan, chebyshev_node};
+
+/// The coefficients of one function, with eccentricity varying fastest and spin slowest.
+#[derive(Clone, Debug)]
+pub(super) struct Tensor {
+    shape: [usize; 3],
+    values: Vec<f64>,
+}
+
+/// T_j at node i, in row i and column j.
+fn basis_matrix(nodes: usize, terms: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(nodes, terms, |node, term| (term as f64 * chebyshev_node(node, nodes).acos()).cos())
+}
+
+/// The map from values at a patch's nodes to coefficients.
+///
+/// It interpolates in spin. In distance and eccentricity it is a weighted least-squares fit, so that a
+/// ripple which no polynomial can follow does not spread to where the rates are smooth.
+pub(super) struct Fitter {
+    shape: [usize; 3],
+    /// For each spin, the weights of its nodes and the QR factors of their weighted basis.
+    planes: Vec<(DVector<f64>, DMatrix<f64>, DMatrix<f64>)>,
+}
+
+impl Fitter {
+    /// `scatter` says how far each node's value may be from a smooth function.
+    pub fn new(plan: &PatchPlan, scatter: &[f64]) -> Self {
+        let ([spins, distances, eccentricities], [across, along]) = (plan.nodes, plan.terms);
+        let basis = basis_matrix(distances, across).kronecker(&basis_matrix(eccentricities, along));
+        let factorise = |scatter: &[f64]| {
+            let weights = DVector::from_column_slice(scatter).map(f64::recip);
+            let weighted = DMatrix::from_fn(basis.nrows(), basis.ncols(), |node, term| basis[(node, term)] * weights[node]);
+            let (q, r) = weighted.qr().unpack();
+            (weights, q, r)
+        };
+        Self { shape: [spins, across, along], planes: scatter.par_chunks(basis.nrows()).map(factorise).collect() }
+    }
+
+    pub fn fit(&self, values: &[f64]) -> Tensor {
+        let spins = self.shape[0];
+        let planes = values.chunks(values.len() / spins).zip(&self.planes).map(|(values, (weights, q, r))| {
+            r.solve_upper_triangular_unchecked(&q.tr_mul(&DVector::from_column_slice(values).component_mul(weights)))
+        });
+        // The discrete cosine transform over the spins.
+        let mut coefficients = DMatrix::from_columns(&planes.collect::<Vec<_>>()) * basis_matrix(spins, spins) * (2.0 / spins as f64);
+        coefficients.column_mut(0).scale_mut(0.5);
+        Tensor { shape: self.shape, values: coefficients.data.into() }
+    }
+}
+
+impl Tensor {
+    fn index(&self, spin: usize, distance: usize, eccentricity: usize) -> usize {
+        (spin * self.shape[1] + distance) * self.shape[2] + eccentricity
+    }
+
+    fn get(&self, spin: usize, distance: usize, eccentricity: usize) -> f64 {
+        let inside = spin < self.shape[0] && distance < self.shape[1] && eccentricity < self.shape[2];
+        if inside { self.values[self.index(spin, distance, eccentricity)] } else { 0.0 }
+    }
+
+    /// The series of one spin.
+    pub fn at_spin(&self, coordinate: f64) -> Self {
+        let mut basis = vec![0.0; self.shape[0]];
+        chebyshev(coordinate, &mut basis);
+        let plane = self.shape[1] * self.shape[2];
+        let value = |index: usize| basis.iter().enumerate().map(|(spin, t)| t * self.values[spin * plane + index]).sum();
+        Self { shape: [1, self.shape[1], self.shape[2]], values: (0..plane).map(value).collect() }
+    }
+
+    /// The value of the series of one spin.
+    pub fn evaluate<T: Real>(&self, distance: T, eccentricity: T) -> T {
+        let zero = distance.constant(0.0);
+        let (mut across, mut along) = ([zero; MAX_TERMS], [zero; MAX_TERMS]);
+        chebyshev(distance, &mut across[..self.shape[1]]);
+        chebyshev(eccentricity, &mut along[..self.shape[2]]);
+        let line = |line: &[f64]| line.iter().zip(along).fold(zero, |sum, (&c, t)| sum + t * c);
+        self.values.chunks(self.shape[2]).zip(across).fold(zero, |sum, (values, t)| sum + line(values) * t)
+    }
+
+    /// The largest coefficient of the highest degree along each axis: the usual error estimate.
+    pub fn tails(&self) -> [f64; 3] {
+        let strides = [self.shape[1] * self.shape[2], self.shape[2], 1];
+        [0, 1, 2].map(|axis| {
+            let length = self.shape[axis];
+            let last = |index: &usize| length > 1 && index / strides[axis] % length == length - 1;
+            (0..self.values.len()).filter(last).map(|index| self.values[index].abs()).fold(0.0, f64::max)
+        })
+    }
+
+    /// Makes the outer edge equal the inner edge of `outer` by a correction linear in distance.
+    pub fn join(&mut self, outer: &Self) {
+        let shape = [self.shape[0], self.shape[1], self.shape[2].max(outer.shape[2])];
+        let mut joined = Self { shape, values: vec![0.0; shape.iter().product()] };
+        for spin in 0..shape[0] {
+            for e in 0..shape[2] {
+                let theirs: f64 = (0..outer.shape[1]).map(|k| outer.get(spin, k, e)).sum();
+                let ours: f64 = (0..shape[1]).map(|k| self.get(spin, k, e) * if k % 2 == 0 { 1.0 } else { -1.0 }).sum();
+                for k in 0..shape[1] {
+                    let share = [0.5, -0.5].get(k).unwrap_or(&0.0);
+                    let index = joined.index(spin, k, e);
+                    joined.values[index] = self.get(spin, k, e) + share * (theirs - ours);
+                }
+            }
+        }
+        *self = joined;
+    }
+}
+
+/// Zeroes the terms in which every function of a group is below its own `negligible`.
+pub(super) fn truncate(group: &mut [Tensor], negligible: &[f64]) {
+    let [spins, distances, eccentricities] = group[0].shape;
+    for e in 0..eccentricities {
+        let mut depth = 0;
+        // The kept terms form a staircase, which has no holes to store.
+        for k in (0..distances).rev() {
+            let matters = |spin: &usize| group.iter().zip(negligible).any(|(tensor, least)| tensor.get(*spin, k, e).abs() > *least);
+            depth = (0..spins).rfind(matters).map_or(0, |spin| spin + 1).max(depth.min(1));
+            for tensor in &mut *group {
+                for spin in depth..spins {
+                    let index = tensor.index(spin, k, e);
+                    tensor.values[index] = 0.0;
+                }
+            }
+        }
+    }
+}
+
+/// Stores a group of functions without their trailing zeros.
+pub(super) fn pack(group: &[Tensor]) -> Series {
+    let [spins, distances, eccentricities] = group[0].shape;
+    let coefficients = |spin, k, e| Coefficients(std::array::from_fn::<_, LANES, _>(|which| group[which].get(spin, k, e)));
+    let depth = |k, e| (0..spins).rfind(|&spin| coefficients(spin, k, e) != Coefficients::default()).map_or(0, |spin| spin + 1);
+    let row = |e| (0..distances).rfind(|&k| depth(k, e) > 0).map_or(0, |k| k + 1);
+    let mut series = Series::default();
+    for e in 0..=(0..eccentricities).rfind(|&e| row(e) > 0).unwrap_or(0) {
+        series.rows.push(row(e) as u8);
+        for k in 0..row(e) {
+            series.depths.push(depth(k, e) as u8);
+            series.coefficients.extend((0..depth(k, e)).map(|spin| coefficients(spin, k, e)));
+        }
+    }
+    series
+}
