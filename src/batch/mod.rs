@@ -29,7 +29,7 @@ mod summarize;
 mod tally;
 
 pub use column::Column;
-pub use input::{Axis, Input, Rows};
+pub use input::{Axis, Input, Rows, read_noise_curve};
 pub use layout::{IdType, Layout};
 pub use merge::merge;
 pub(crate) use output::Picture;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
+use super::column::Column;
 use super::input::Input;
 use super::output::{Device, FORMAT_VERSION, Folder, Opened, Plan, Shapes, Writer};
 use super::report::Report;
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::inspiral::Options;
 use crate::shard::Shard;
 use crate::table::Table;
+use crate::waveform::NoiseCurve;
 
 /// What to compute for each row of an input.
 #[derive(Clone)]
@@ -24,6 +26,8 @@ pub struct Job {
     pub options: Options,
     /// The device that evolves.
     pub backend: Backend,
+    /// With a noise curve, each row also gets `snr` and `dephasing`, and needs a `distance`.
+    pub noise: Option<NoiseCurve>,
     /// Which block of the input's rows to run.
     pub shard: Shard,
     /// Whether to replace a run that the folder already holds.
@@ -31,9 +35,9 @@ pub struct Job {
 }
 
 impl Job {
-    /// A job for all rows, that replaces nothing.
+    /// A job for all rows, with no SNR, that replaces nothing.
     pub fn new(table: Table, options: Options, backend: Backend) -> Self {
-        Self { table, options, backend, shard: Shard::default(), force: false }
+        Self { table, options, backend, noise: None, shard: Shard::default(), force: false }
     }
 }
 
@@ -58,6 +62,9 @@ pub fn run(
     out: &Path,
     progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Report> {
+    if job.noise.is_some() {
+        input.require(Column::Distance, "an SNR")?;
+    }
     let summarizer = Summarizer::new(job, input.columns(), input.id_type())?;
     let plan = Plan {
         format_version: FORMAT_VERSION,
@@ -66,7 +73,7 @@ pub fn run(
         shard: job.shard,
         options: job.options,
         table_checksum: format!("{:08x}", job.table.checksum()),
-        noise: None,
+        noise: job.noise.as_ref().map(NoiseCurve::fingerprint),
     };
     let layout = summarizer.layout();
     let shapes = Shapes::new(&plan, &layout.fields(), layout.record_bytes());

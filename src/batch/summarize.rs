@@ -4,17 +4,21 @@ use rayon::prelude::*;
 
 use super::column::Column;
 use super::layout::{IdType, Layout};
-use super::row::Row;
+use super::row::{Fault, Row};
 use super::run::Job;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::inspiral::{Evolver, Inspiral, Start, State, System};
+use crate::waveform::{NoiseCurve, signal_to_noise};
 
 /// Enough rows to keep a GPU or many cores busy.
 const BLOCK_ROWS: usize = 1 << 15;
 
 /// A run holds two blocks, and the evolver's own buffers besides.
 const BLOCK_BYTES: usize = 32 << 20;
+
+/// An SNR costs hundreds of inspirals, and a block should take about a second at most.
+const LOUD_ROWS_PER_THREAD: usize = 256;
 
 /// The results of some rows, as the arrays store them.
 #[derive(Clone, Debug)]
@@ -33,6 +37,7 @@ pub struct Summarizer {
     evolver: Evolver,
     layout: Layout,
     samples: usize,
+    noise: Option<NoiseCurve>,
 }
 
 impl Summarizer {
@@ -40,8 +45,9 @@ impl Summarizer {
     pub fn new(job: &Job, columns: &[Column], id: Option<IdType>) -> Result<Self> {
         Ok(Self {
             evolver: Evolver::new(&job.table, job.options, &job.backend)?,
-            layout: Layout::new(columns, id, false),
+            layout: Layout::new(columns, id, job.noise.is_some()),
             samples: job.options.samples,
+            noise: job.noise.clone(),
         })
     }
 
@@ -57,7 +63,11 @@ impl Summarizer {
 
     /// How many rows to give [`Self::summarize`] at a time, to bound its time and memory.
     pub fn block_rows(&self) -> usize {
-        (BLOCK_BYTES / self.row_bytes()).clamp(1, BLOCK_ROWS)
+        let rows = (BLOCK_BYTES / self.row_bytes()).clamp(1, BLOCK_ROWS);
+        if self.noise.is_some() {
+            return rows.min(LOUD_ROWS_PER_THREAD * rayon::current_num_threads());
+        }
+        rows
     }
 
     /// Evolves `rows` on the current rayon pool.
@@ -68,17 +78,18 @@ impl Summarizer {
             .par_iter()
             .with_min_len(1024)
             .map(|row| {
-                row.system().map_or_else(|fault| (nothing, Some(fault.status)), |system| (system, None))
+                self.system(row).map_or_else(|fault| (nothing, Some(fault.status)), |system| (system, None))
             })
             .unzip();
         let mut evolved = self.evolver.evolve(&systems)?;
+        let loudness = self.loudness(rows, &systems)?;
 
         let mut tally = Tally::default();
         for ((row, inspiral), fault) in rows.iter().zip(&mut evolved.inspirals).zip(faults) {
             if let Some(status) = fault {
                 *inspiral = Inspiral::failed(status);
             }
-            tally.count(row, inspiral, || match row.system() {
+            tally.count(row, inspiral, || match self.system(row) {
                 Ok(system) => {
                     self.evolver.explain(&system).unwrap_or_else(|| inspiral.status.meaning().into())
                 }
@@ -89,8 +100,25 @@ impl Summarizer {
         let record_bytes = self.layout.record_bytes();
         let mut summary = vec![0; rows.len() * record_bytes];
         summary.par_chunks_mut(record_bytes).with_min_len(1024).enumerate().for_each(|(i, record)| {
-            self.layout.pack(&rows[i], &evolved.inspirals[i], None, record);
+            self.layout.pack(&rows[i], &evolved.inspirals[i], loudness.get(i).copied(), record);
         });
         Ok(Block { summary, trajectories: evolved.trajectories, tally })
+    }
+
+    fn system(&self, row: &Row) -> Result<System, Fault> {
+        let system = row.system()?;
+        if self.noise.is_some() {
+            row.distance()?;
+        }
+        Ok(system)
+    }
+
+    /// Each row's SNR and dephasing; nothing without a noise curve.
+    fn loudness(&self, rows: &[Row], systems: &[System]) -> Result<Vec<[f64; 2]>> {
+        let Some(noise) = &self.noise else { return Ok(Vec::new()) };
+        // A row with a bad distance has no system either, so what stands in for it is never used.
+        let distances: Vec<_> = rows.iter().map(|row| row.distance().unwrap_or(1.0)).collect();
+        let loudness = signal_to_noise(&self.evolver, systems, &distances, noise)?;
+        Ok(loudness.iter().map(|row| [row.snr, row.dephasing]).collect())
     }
 }

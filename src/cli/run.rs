@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::Machine;
 use super::batch::{Destination, with_bar};
-use crate::batch::{self, Input, Job};
+use crate::batch::{self, Input, Job, read_noise_curve};
 use crate::error::{Error, Result};
 use crate::inspiral::{MassRatio, Options, Precision};
 use crate::orbit::Matching;
 use crate::shard::Shard;
 use crate::table::Table;
+use crate::waveform::NoiseCurve;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -36,6 +37,15 @@ pub(super) struct Args {
     /// A table from `table build`, in place of the embedded one
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
+    /// Add each row's signal-to-noise ratio and dephasing; needs a distance column
+    #[arg(long)]
+    snr: bool,
+    /// Add to LISA's noise the galactic foreground that is left after a mission this long
+    #[arg(long, value_name = "YEARS", requires = "snr", conflicts_with = "noise")]
+    foreground: Option<f64>,
+    /// A noise curve in place of LISA's: two columns, Hz and sky-averaged one-sided PSD
+    #[arg(long, value_name = "FILE", requires = "snr")]
+    noise: Option<PathBuf>,
     /// Run only block I of N of the rows, 0 <= I < N; join the folders with `merge`
     #[arg(long, value_name = "I/N", default_value_t)]
     shard: Shard,
@@ -43,17 +53,28 @@ pub(super) struct Args {
     machine: Machine,
 }
 
+impl Args {
+    fn noise_curve(&self) -> Result<NoiseCurve> {
+        match (&self.noise, self.foreground) {
+            (Some(path), _) => read_noise_curve(path),
+            (None, Some(years)) => NoiseCurve::lisa_with_foreground(years),
+            (None, None) => Ok(NoiseCurve::lisa()),
+        }
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<()> {
     let Args { matching, gap, mass_ratio, precision, samples, shard, ref destination, .. } = args;
     let options = Options { matching, gap, mass_ratio, precision, samples };
     let table = args.table.as_deref().map_or_else(|| Ok(Table::embedded()), Table::load)?;
+    let noise = args.snr.then(|| args.noise_curve()).transpose()?;
     let input = Input::open(&args.input)?;
     for warning in input.warnings() {
         eprintln!("warning: {}: {warning}", args.input.display());
     }
 
     let report = args.machine.run(precision, |backend| {
-        let job = Job { table, options, backend: backend.clone(), shard, force: destination.force };
+        let job = Job { table, options, backend: backend.clone(), noise, shard, force: destination.force };
         with_bar(|progress| batch::run(&input, &job, &destination.out, progress))
     })?;
     destination.print(&report);

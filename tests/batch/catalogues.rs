@@ -1,7 +1,7 @@
 //! Text catalogues, as people save them.
 
-use kerrspiral::batch::{Column, IdType};
-use kerrspiral::{Start, Status, System};
+use kerrspiral::batch::{Column, IdType, read_noise_curve};
+use kerrspiral::{NoiseCurve, Start, Status, System};
 
 use crate::support::{Scratch, all_rows, assert_says};
 
@@ -172,4 +172,21 @@ fn a_catalogue_that_changes_under_the_reader_is_refused() {
     let file = std::fs::File::options().append(true).open(scratch.path("in.csv")).unwrap();
     file.set_modified(std::time::UNIX_EPOCH).unwrap();
     assert_says(&input.rows(0..2).unwrap().next_block(2).unwrap_err().to_string(), "changed while");
+}
+
+#[test]
+fn noise_curves_are_read_in_the_same_dialects() {
+    let scratch = Scratch::new();
+    let read =
+        |text: &str| read_noise_curve(&scratch.write("noise.txt", text)).map(|curve| curve.fingerprint());
+    let expected = NoiseCurve::from_points(vec![(1e-4, 2.5e-33), (0.5, 1e-38)]).unwrap().fingerprint();
+    for text in [
+        "# f psd\n1e-4 2.5e-33\n0.5  1e-38",
+        "\u{feff}My detector\r\nf,psd\r\n1.0D-04,2.5e-33\r\n\r\n0.5,1e-38\r\n",
+        "f;psd\n0,0001;2,5e-33\n0,5;1e-38\n",
+    ] {
+        assert_eq!(read(text).unwrap(), expected, "{text}");
+    }
+    assert_says(&read("1e-4 1e-33\n1e-3 oops\n").unwrap_err().to_string(), "line 2");
+    assert_says(&read("1e-4 1e-33 5\n1e-3 1e-35 5\n").unwrap_err().to_string(), "line 1");
 }

@@ -4,6 +4,7 @@ mod arrays;
 mod catalogues;
 mod faults;
 mod formats;
+mod loudness;
 mod plots;
 mod populations;
 mod runs;
