@@ -14,7 +14,10 @@ pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
 }
 
 /// Writes a file under another name, and gives it its own once `write` has succeeded.
-pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let attempt = |target: &Path| {
         let mut file = BufWriter::new(File::create(target)?);
         write(&mut file).and_then(|()| file.flush())

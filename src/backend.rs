@@ -34,10 +34,15 @@ impl Backend {
         if choice == BackendChoice::Cpu {
             return Ok(Self::cpu());
         }
-        let mut failure = Error::Device(match precision {
-            Precision::Double => "no GPU with double precision was found (see `kerrspiral devices`): use --backend cpu",
-            Precision::Single => "no GPU was found (see `kerrspiral devices`): use --backend cpu",
-        }.into());
+        let mut failure = Error::Device(
+            match precision {
+                Precision::Double => {
+                    "no GPU with double precision was found (see `kerrspiral devices`): use --backend cpu"
+                }
+                Precision::Single => "no GPU was found (see `kerrspiral devices`): use --backend cpu",
+            }
+            .into(),
+        );
         for gpu in Gpu::candidates(precision, choice == BackendChoice::Gpu) {
             match gpu.and_then(|gpu| Self(Some(Arc::new(gpu))).tested(precision)) {
                 Ok(backend) => return Ok(backend),
@@ -59,7 +64,8 @@ impl Backend {
     /// The device, for a person.
     pub fn name(&self) -> String {
         let set = kerrspiral_kernels::instruction_set();
-        self.gpu().map_or_else(|| format!("CPU ({}, {} bits)", set.name, set.bits), |gpu| gpu.adapter.name.clone())
+        self.gpu()
+            .map_or_else(|| format!("CPU ({}, {} bits)", set.name, set.bits), |gpu| gpu.adapter.name.clone())
     }
 
     pub(crate) fn gpu(&self) -> Option<&Gpu> {
@@ -79,15 +85,24 @@ impl Backend {
     fn self_test(&self, precision: Precision) -> Result<()> {
         let system = System::new(1e6, 10.0, 0.6, Start::TimeToPlunge { years: 1.0, e0: 0.4 });
         let probe = |backend: &Self| -> Result<[f64; 3]> {
-            let evolver = Evolver::new(&Table::embedded(), Options { precision, ..Options::default() }, backend)?;
+            let evolver =
+                Evolver::new(&Table::embedded(), Options { precision, ..Options::default() }, backend)?;
             let end = evolver.evolve(&[system])?.inspirals[0].end;
             let solver = if precision == Precision::Double { backend } else { &Self::cpu() };
-            let mode = mode(&Orbit::new(0.6, 8.0, 0.4)?, ModeIndex { l: 2, m: 2, n: 1 }, Matching::Orbit, solver)?;
+            let mode =
+                mode(&Orbit::new(0.6, 8.0, 0.4)?, ModeIndex { l: 2, m: 2, n: 1 }, Matching::Orbit, solver)?;
             Ok([end.phase_phi, end.delta_phase_phi, mode.value.c_plus.re])
         };
         let allowed = if precision == Precision::Double { 1e-9 } else { 1e-3 };
-        let agrees = probe(self)?.iter().zip(probe(&Self::cpu())?).all(|(ours, cpu)| (ours / cpu - 1.0).abs() < allowed);
-        if agrees { Ok(()) } else { Err(Error::Device(format!("the GPU {} fails its self-test: use --backend cpu", self.name()))) }
+        let agrees = probe(self)?
+            .iter()
+            .zip(probe(&Self::cpu())?)
+            .all(|(ours, cpu)| (ours / cpu - 1.0).abs() < allowed);
+        if agrees {
+            Ok(())
+        } else {
+            Err(Error::Device(format!("the GPU {} fails its self-test: use --backend cpu", self.name())))
+        }
     }
 }
 

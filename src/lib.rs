@@ -23,11 +23,14 @@ pub use backend::{Backend, BackendChoice};
 pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
 pub use gpu::{Adapter, adapters};
-pub use inspiral::{Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Precision, Start, State, Status, System};
+pub use inspiral::{
+    Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Precision, Start, State, Status, System,
+};
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use shard::Shard;
 pub use table::{
-    CheckedPoint, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table, merge_tables,
+    CheckedPoint, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table,
+    merge_tables,
 };
 #[cfg(feature = "mpfr")]
 pub use teukolsky::{DecimalOrbit, mode_to_digits};

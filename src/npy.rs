@@ -35,7 +35,11 @@ pub(crate) fn write_numbers(file: &mut dyn Write, numbers: &[f64]) -> io::Result
 }
 
 /// Writes a one-dimensional array of records whose fields are all floats.
-pub(crate) fn write_records<const N: usize>(path: &Path, names: [&str; N], records: &[[f64; N]]) -> Result<()> {
+pub(crate) fn write_records<const N: usize>(
+    path: &Path,
+    names: [&str; N],
+    records: &[[f64; N]],
+) -> Result<()> {
     write_atomically(path, |file| {
         file.write_all(&header(&names.map(|name| (name, "<f8".to_owned())), &[records.len() as u64]))?;
         write_numbers(file, records.as_flattened())

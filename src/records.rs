@@ -7,7 +7,11 @@ use crate::{Flux, Fluxes, Matching, Mode, ModeIndex, Orbit, Radiation, Result};
 /// Named values in a fixed order.
 pub type Record = Map<String, Value>;
 
-fn add<V: Into<Value>>(record: &mut Record, prefix: &str, entries: impl IntoIterator<Item = (&'static str, V)>) {
+fn add<V: Into<Value>>(
+    record: &mut Record,
+    prefix: &str,
+    entries: impl IntoIterator<Item = (&'static str, V)>,
+) {
     record.extend(entries.into_iter().map(|(key, value)| (format!("{prefix}{key}"), value.into())));
 }
 

@@ -8,6 +8,7 @@
 mod dispatch;
 pub mod inspiral;
 pub mod number;
+pub mod peak;
 pub mod strain;
 pub mod teukolsky;
 

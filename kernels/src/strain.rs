@@ -56,11 +56,18 @@ pub fn sum(runs: &[Run], segment: &Segment, amplitudes: &[Cubic], strain: &mut [
 }
 
 #[inline(always)]
-fn sum_lanes<S: Simd>(zero: Vector<S>, runs: &[Run], segment: &Segment, amplitudes: &[Cubic], strain: &mut [[f64; 2]]) {
+fn sum_lanes<S: Simd>(
+    zero: Vector<S>,
+    runs: &[Run],
+    segment: &Segment,
+    amplitudes: &[Cubic],
+    strain: &mut [[f64; 2]],
+) {
     let lanes = zero.load(&std::array::from_fn(|lane| lane as f64));
     let nothing = Complex::real(zero);
     for (block, samples) in strain.chunks_mut(CHAINS * LANES).enumerate() {
-        let (mut x, mut phases, mut radial, mut totals) = ([zero; CHAINS], [nothing; CHAINS], [nothing; CHAINS], [nothing; CHAINS]);
+        let (mut x, mut phases, mut radial, mut totals) =
+            ([zero; CHAINS], [nothing; CHAINS], [nothing; CHAINS], [nothing; CHAINS]);
         for chain in 0..CHAINS {
             x[chain] = (lanes + ((block * CHAINS + chain) * LANES) as f64) * segment.step + segment.start;
             phases[chain] = horner(&segment.phases, x[chain]);
@@ -74,12 +81,15 @@ fn sum_lanes<S: Simd>(zero: Vector<S>, runs: &[Run], segment: &Segment, amplitud
                 }
             }
             for chain in 0..CHAINS {
-                let angle = phases[chain].im.mul_add(zero.constant(-run.m), phases[chain].re * -run.highest_n);
+                let angle =
+                    phases[chain].im.mul_add(zero.constant(-run.m), phases[chain].re * -run.highest_n);
                 totals[chain] = sums[chain].mul_add(Complex::phase(angle), totals[chain]);
             }
         }
         for (samples, total) in samples.chunks_mut(LANES).zip(totals) {
-            for (sample, (re, im)) in samples.iter_mut().zip(total.re.to_array().into_iter().zip(total.im.to_array())) {
+            for (sample, (re, im)) in
+                samples.iter_mut().zip(total.re.to_array().into_iter().zip(total.im.to_array()))
+            {
                 *sample = [re, im];
             }
         }

@@ -1,5 +1,9 @@
 // An inspiral from its start to its end, one step at a time. One invocation takes one inspiral.
 
+// For r, then φ.
+alias NodesPair = array<Nodes, 2>;
+alias IntegralPair = array<Integral, 2>;
+
 // A step with everything that is reported.
 struct Leg {
     delta_gap: Nodes,
@@ -7,9 +11,9 @@ struct Leg {
     delta_e: Nodes,
     // δ ln Ω_r
     rising: Nodes,
-    omega: array<Nodes, 2>,
-    phase: array<Integral, 2>,
-    delta_phase: array<Integral, 2>,
+    omega: NodesPair,
+    phase: IntegralPair,
+    delta_phase: IntegralPair,
     carried: Carried,
 }
 
@@ -22,7 +26,7 @@ fn finish_leg(step: Step) -> Leg {
     }
     var leg: Leg;
     leg.carried = carry(step, second[2], second[3]);
-    leg.omega = array(second[0], second[1]);
+    leg.omega = NodesPair(second[0], second[1]);
 
     // The spinning body moves along its path to the non-spinning body's time.
     let lag = line(times(leg.carried.t, step.gap_rate), -1.0, 0.0);
@@ -37,8 +41,8 @@ fn finish_leg(step: Step) -> Leg {
 
     let radial = times(second[0], step.time_slope);
     let azimuthal = times(second[1], step.time_slope);
-    leg.phase = array(integral(progress.phase.x, radial), integral(progress.phase.y, azimuthal));
-    leg.delta_phase = array(
+    leg.phase = IntegralPair(integral(progress.phase.x, radial), integral(progress.phase.y, azimuthal));
+    leg.delta_phase = IntegralPair(
         integral(progress.delta_phase.x, times(radial, leg.rising)),
         integral(progress.delta_phase.y, times(azimuthal, turning)),
     );
@@ -50,11 +54,11 @@ fn point_at(place: Place, step: Step, leg: Leg) -> Point {
         integral_at(place, step.t),
         value_at(place, step.gap),
         value_at(place, step.e),
-        array(integral_at(place, leg.phase[0]), integral_at(place, leg.phase[1])),
-        array(value_at(place, leg.omega[0]), value_at(place, leg.omega[1])),
+        Two(integral_at(place, leg.phase[0]), integral_at(place, leg.phase[1])),
+        Two(value_at(place, leg.omega[0]), value_at(place, leg.omega[1])),
         value_at(place, leg.delta_p),
         value_at(place, leg.delta_e),
-        array(integral_at(place, leg.delta_phase[0]), integral_at(place, leg.delta_phase[1])),
+        Two(integral_at(place, leg.delta_phase[0]), integral_at(place, leg.delta_phase[1])),
     );
 }
 
@@ -62,8 +66,8 @@ fn point_at(place: Place, step: Step, leg: Leg) -> Point {
 fn record(step: Step, leg: Leg, last: bool) {
     let outcome = &records[row].outcome;
     if progress.steps == 0u {
-        outcome.start = array(progress.start.x, progress.start.y);
-        outcome.start_shifts = array(leg.delta_p[0].x, leg.delta_e[0].x);
+        outcome.start = Two(progress.start.x, progress.start.y);
+        outcome.start_shifts = Two(leg.delta_p[0].x, leg.delta_e[0].x);
         outcome.linear_until = -1.0;
     }
     var peak = max(outcome.max_delta_phase_r, end_of(leg.delta_phase[0]));
@@ -92,7 +96,7 @@ fn record(step: Step, leg: Leg, last: bool) {
         let end = point_at(place_at(1.0), step, leg);
         let delay = -leg.delta_gap[1].w / step.gap_rate[1].w;
         outcome.end = end;
-        outcome.plunge = array(delay, end.delta_phase[0] + end.omega[0] * delay, end.delta_phase[1] + end.omega[1] * delay);
+        outcome.plunge = Three(delay, end.delta_phase[0] + end.omega[0] * delay, end.delta_phase[1] + end.omega[1] * delay);
         outcome.linear_until = select(outcome.linear_until, end.t, outcome.linear_until < 0.0);
         progress.marks |= DONE | select(0u, DURATION, progress.last_tries > 0u);
     }

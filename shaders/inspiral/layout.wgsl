@@ -6,6 +6,10 @@ alias Four = vec4<Real>;
 // A value at each of a step's eight nodes.
 alias Nodes = array<Four, 2>;
 
+// Unlike vectors, these are packed as tightly as the host's arrays.
+alias Two = array<Real, 2>;
+alias Three = array<Real, 3>;
+
 struct Settings {
     nodes: Nodes,
     leads: Nodes,
@@ -15,7 +19,7 @@ struct Settings {
     stop: Real,
     max_e: Real,
     // The relative miss at which a search may take its last step; without ringing, then with.
-    close: array<Real, 2>,
+    close: Two,
     // gap^(1/4) at the patches' edges, from the outside in.
     edges: array<Real, MAX_PATCHES + 1>,
 }
@@ -59,20 +63,20 @@ struct Point {
     t: Real,
     gap: Real,
     e: Real,
-    phase: array<Real, 2>,
-    omega: array<Real, 2>,
+    phase: Two,
+    omega: Two,
     delta_p: Real,
     delta_e: Real,
-    delta_phase: array<Real, 2>,
+    delta_phase: Two,
 }
 
 struct Outcome {
     end: Point,
-    start: array<Real, 2>,
-    start_shifts: array<Real, 2>,
+    start: Two,
+    start_shifts: Two,
     max_delta_phase_r: Real,
     linear_until: Real,
-    plunge: array<Real, 3>,
+    plunge: Three,
     marks: Real,
 }
 

@@ -22,8 +22,10 @@ fn distance_coordinate(x: Nodes) -> Nodes {
     return line(Nodes(1.0 / x[0], 1.0 / x[1]), slope, (inner + outer) / (inner - outer));
 }
 
+alias Scales = array<Four, 4>;
+
 // What the functions of one four are multiplied by.
-fn half_scales(four: u32, gap: Four, e: Four) -> array<Four, 4> {
+fn half_scales(four: u32, gap: Four, e: Four) -> Scales {
     let centre = task.slope * e + gap;
     let by_pole = 1.0 / (gap * (task.slope * e + centre));
     let p = centre + task.isco;
@@ -32,10 +34,10 @@ fn half_scales(four: u32, gap: Four, e: Four) -> array<Four, 4> {
     let by_gap = centre * by_pole;
     let by_e = p * p * by_pole / bound;
     switch four {
-        case 0u: { return array(1.0 / centre, 1.0 / centre, -kepler * by_gap, by_e); }
-        case 1u: { return array(kepler * sqrt(centre), kepler * sqrt(p), 1.0 / (centre * p), 1.0 / p); }
-        case 2u: { return array(by_gap, by_gap, by_e, by_e); }
-        default: { return array(1.0 / p, 1.0 / p, Four(1.0), Four(1.0)); }
+        case 0u: { return Scales(1.0 / centre, 1.0 / centre, -kepler * by_gap, by_e); }
+        case 1u: { return Scales(kepler * sqrt(centre), kepler * sqrt(p), 1.0 / (centre * p), 1.0 / p); }
+        case 2u: { return Scales(by_gap, by_gap, by_e, by_e); }
+        default: { return Scales(1.0 / p, 1.0 / p, Four(1.0), Four(1.0)); }
     }
 }
 

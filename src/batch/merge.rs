@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::records::Array;
 use super::output::{Folder, Opened, Plan, Results, Shapes, Writer, Written};
+use super::records::Array;
 use super::report::Report;
 use super::run::Progress;
 use crate::error::{Error, Result, require};

@@ -25,7 +25,12 @@ pub(super) fn run(args: Args) -> Result<()> {
     print::line(&format!("{}: {threads} threads", Backend::cpu().name()));
     for adapter in &adapters {
         let kind = if adapter.hardware { "hardware" } else { "software" };
-        print::line(&format!("{}: {}, {kind}, {} f64", adapter.name, adapter.api, if adapter.f64 { "has" } else { "no" }));
+        print::line(&format!(
+            "{}: {}, {kind}, {} f64",
+            adapter.name,
+            adapter.api,
+            if adapter.f64 { "has" } else { "no" }
+        ));
     }
     if adapters.is_empty() {
         print::line("no GPU adapter");

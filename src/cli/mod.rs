@@ -1,6 +1,7 @@
 //! The command line: arguments, progress and printing. Public only for the binary and the Python package.
 
 mod batch;
+mod bench;
 mod devices;
 mod flux;
 mod merge;
@@ -45,6 +46,8 @@ enum Command {
     Table(table::Args),
     /// The CPU, the GPU adapters, and what `auto` picks
     Devices(devices::Args),
+    /// Modes, inspirals and waveform samples a second, on each back end
+    Bench(bench::Args),
 }
 
 /// Runs the command line, program name first, and returns the exit status.
@@ -64,6 +67,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Flux(args) => flux::run(args),
         Command::Table(args) => table::run(args),
         Command::Devices(args) => devices::run(args),
+        Command::Bench(args) => bench::run(args),
     };
     result.map_or_else(
         |error| {
@@ -80,7 +84,9 @@ fn signed(command: clap::Command) -> clap::Command {
         let path = arg.get_value_hint() == clap::ValueHint::AnyPath;
         arg.get_action().takes_values() && !arg.is_positional() && !path
     };
-    command.mut_args(|arg| if numeric(&arg) { arg.allow_hyphen_values(true) } else { arg }).mut_subcommands(signed)
+    command
+        .mut_args(|arg| if numeric(&arg) { arg.allow_hyphen_values(true) } else { arg })
+        .mut_subcommands(signed)
 }
 
 fn usage(error: &clap::Error) -> u8 {
@@ -105,12 +111,20 @@ struct Machine {
 
 impl Machine {
     /// Opens the back end, and runs `work` on the chosen number of threads.
-    fn run<T: Send>(&self, precision: Precision, work: impl FnOnce(&Backend) -> Result<T> + Send) -> Result<T> {
+    fn run<T: Send>(
+        &self,
+        precision: Precision,
+        work: impl FnOnce(&Backend) -> Result<T> + Send,
+    ) -> Result<T> {
         if let Some(threads) = self.threads {
-            require!((1..=MAX_THREADS).contains(&threads), "threads = {threads} is out of range: it must be from 1 to {MAX_THREADS}");
+            require!(
+                (1..=MAX_THREADS).contains(&threads),
+                "threads = {threads} is out of range: it must be from 1 to {MAX_THREADS}"
+            );
         }
         let backend = Backend::select(self.backend, precision)?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
-        pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?.install(|| work(&backend))
+        pool.map_err(|error| Error::Device(format!("cannot start the threads: {error}")))?
+            .install(|| work(&backend))
     }
 }

@@ -33,10 +33,16 @@ pub(super) fn run(args: Args) -> Result<()> {
     let index = ModeIndex { l: args.l, m: args.m, n: args.n };
     let record = args.machine.run(Precision::Double, |backend| match args.digits {
         Some(digits) => to_digits(&args, index, digits),
-        None => Ok(records::mode(records::inputs(&orbit), index, crate::mode(&orbit, index, args.fixed, backend)?)),
+        None => Ok(records::mode(
+            records::inputs(&orbit),
+            index,
+            crate::mode(&orbit, index, args.fixed, backend)?,
+        )),
     })?;
     if index.is_static() {
-        print::warning("the mode with m = n = 0 is static: it carries no flux, and its amplitudes are given as 0");
+        print::warning(
+            "the mode with m = n = 0 is static: it carries no flux, and its amplitudes are given as 0",
+        );
     }
     print::object(record, args.orbit.json);
     Ok(())
@@ -45,7 +51,8 @@ pub(super) fn run(args: Args) -> Result<()> {
 #[cfg(feature = "mpfr")]
 fn to_digits(args: &Args, index: ModeIndex, digits: u32) -> Result<Record> {
     let OrbitArgs { a, p, e, sigma, .. } = &args.orbit;
-    let orbit = crate::DecimalOrbit { a: &a.text, p: &p.text, e: &e.text, sigma: sigma.as_ref().map(|s| &*s.text) };
+    let orbit =
+        crate::DecimalOrbit { a: &a.text, p: &p.text, e: &e.text, sigma: sigma.as_ref().map(|s| &*s.text) };
     let inputs = [("a", Some(orbit.a)), ("p", Some(orbit.p)), ("e", Some(orbit.e)), ("sigma", orbit.sigma)];
     let inputs = inputs.into_iter().filter_map(|(key, text)| Some((key.to_owned(), text?.into()))).collect();
     Ok(records::mode(inputs, index, crate::mode_to_digits(orbit, index, args.fixed, digits)?))
@@ -53,5 +60,8 @@ fn to_digits(args: &Args, index: ModeIndex, digits: u32) -> Result<Record> {
 
 #[cfg(not(feature = "mpfr"))]
 fn to_digits(_args: &Args, _index: ModeIndex, digits: u32) -> Result<Record> {
-    Err(crate::Error::Input(format!("--digits {digits} needs arbitrary precision: {}", crate::teukolsky::MPFR_HINT)))
+    Err(crate::Error::Input(format!(
+        "--digits {digits} needs arbitrary precision: {}",
+        crate::teukolsky::MPFR_HINT
+    )))
 }

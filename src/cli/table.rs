@@ -7,7 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde_json::{Value, json};
 
 use super::{Machine, print, progress};
-use crate::{CheckedPoint, Precision, Rates, Region, Result, Shard, Table, TableSettings, build_table, merge_tables};
+use crate::{
+    CheckedPoint, Precision, Rates, Region, Result, Shard, Table, TableSettings, build_table, merge_tables,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -100,16 +102,22 @@ pub(super) fn run(Args { command, json }: Args) -> Result<()> {
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
                 // A build can take long, so a log file gets a line for each tenth.
-                if bar.is_hidden() && logged.fetch_max(10 * done / total, Ordering::Relaxed) < 10 * done / total {
+                if bar.is_hidden()
+                    && logged.fetch_max(10 * done / total, Ordering::Relaxed) < 10 * done / total
+                {
                     print::note(&format!("{done} of {total} nodes solved"));
                 }
                 Continue(())
             };
-            let table = machine.run(Precision::Double, |backend| build_table(settings, shard, &out, backend, progress));
+            let table = machine
+                .run(Precision::Double, |backend| build_table(settings, shard, &out, backend, progress));
             bar.finish_and_clear();
             match table? {
                 Some(table) => info(&table, json),
-                None => print::object(json!({ "shard": shard.to_string(), "out": out.display().to_string() }), json),
+                None => print::object(
+                    json!({ "shard": shard.to_string(), "out": out.display().to_string() }),
+                    json,
+                ),
             }
         }
         Command::Merge { shards, out } => info(&merge_tables(&shards, &out)?, json),
@@ -120,11 +128,14 @@ pub(super) fn run(Args { command, json }: Args) -> Result<()> {
                 bar.set_position(done as u64);
                 Continue(())
             };
-            let points = machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
+            let points =
+                machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
             bar.finish_and_clear();
             check(&points?, json);
         }
-        Command::Rates { file, a, p, e } => print::object(json!(open(file.as_deref())?.rates(a, p, e)?), json),
+        Command::Rates { file, a, p, e } => {
+            print::object(json!(open(file.as_deref())?.rates(a, p, e)?), json)
+        }
     }
     Ok(())
 }
@@ -144,7 +155,13 @@ fn info(table: &Table, json: bool) {
     ));
     print::line(&format!("{:18}{:14}{:>12}  error estimate", "a", "gap", "coefficients"));
     for patch in &info.patches {
-        print::line(&format!("{:18}{:14}{:>12}  {:.0e}", range(patch.a), range(patch.gap), patch.coefficients, patch.error_estimate));
+        print::line(&format!(
+            "{:18}{:14}{:>12}  {:.0e}",
+            range(patch.a),
+            range(patch.gap),
+            patch.coefficients,
+            patch.error_estimate
+        ));
     }
 }
 
@@ -153,12 +170,19 @@ fn check(points: &[CheckedPoint], json: bool) {
     let errors = |errors: &Rates| [errors.p_dot, errors.e_dot, errors.delta_p_dot, errors.delta_e_dot];
     let mut regions = Vec::new();
     if !json {
-        print::line(&format!("{:16}{:>7}{:>7}{}", "largest errors", "points", "limit", names.map(|name| format!("{name:>13}")).concat()));
+        print::line(&format!(
+            "{:16}{:>7}{:>7}{}",
+            "largest errors",
+            "points",
+            "limit",
+            names.map(|name| format!("{name:>13}")).concat()
+        ));
     }
     for &region in Region::ALL {
         let own = points.iter().filter(|point| point.region == region);
         let (count, limit, name) = (own.clone().count(), region.limit(), json!(region));
-        let worst = own.map(|point| errors(&point.errors)).reduce(|x, y| [0, 1, 2, 3].map(|i| x[i].max(y[i])));
+        let worst =
+            own.map(|point| errors(&point.errors)).reduce(|x, y| [0, 1, 2, 3].map(|i| x[i].max(y[i])));
         let Some(worst) = worst else { continue };
         if !json {
             let cells = worst.map(|error| format!("{error:>13.1e}")).concat();

@@ -9,7 +9,9 @@ use serde_json::{Value, json};
 use super::{Machine, print, progress};
 use crate::batch::{Column, Input, Row};
 use crate::error::require;
-use crate::{Error, Evolver, MassRatio, Matching, Options, Precision, Result, System, Waveform, WaveformOptions};
+use crate::{
+    Error, Evolver, MassRatio, Matching, Options, Precision, Result, System, Waveform, WaveformOptions,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -97,14 +99,17 @@ const INDEX: &str = "waveforms.json";
 
 pub(super) fn run(args: Args) -> Result<()> {
     let table = super::table::open(args.table.as_deref())?;
-    let options = Options { matching: args.matching, gap: args.gap, mass_ratio: args.mass_ratio, ..Options::default() };
+    let options =
+        Options { matching: args.matching, gap: args.gap, mass_ratio: args.mass_ratio, ..Options::default() };
     args.options(&Row::new(0), 1.0).check()?;
     args.system.check()?;
     args.machine.run(Precision::Double, |backend| {
         let evolver = Evolver::new(&table, options, backend)?;
         match &args.catalogue {
             Some(catalogue) => args.write_all(&evolver, catalogue),
-            None => args.write(&evolver, &args.system.row(), &args.out, "").map(|record| print::object(record, args.json)),
+            None => args
+                .write(&evolver, &args.system.row(), &args.out, "")
+                .map(|record| print::object(record, args.json)),
         }
     })
 }
@@ -112,7 +117,8 @@ pub(super) fn run(args: Args) -> Result<()> {
 impl Args {
     fn options(&self, row: &Row, distance: f64) -> WaveformOptions {
         let [theta, phi, phase_r0, phase_phi0] =
-            [Column::Theta, Column::Phi, Column::PhaseR0, Column::PhasePhi0].map(|column| row.get(column).unwrap_or(0.0));
+            [Column::Theta, Column::Phi, Column::PhaseR0, Column::PhasePhi0]
+                .map(|column| row.get(column).unwrap_or(0.0));
         let Self { dt, mode_tolerance, amplitude_nodes, .. } = *self;
         WaveformOptions { distance, theta, phi, phase_r0, phase_phi0, dt, mode_tolerance, amplitude_nodes }
     }
@@ -161,7 +167,8 @@ impl Args {
                 break;
             }
             for row in block {
-                let (path, label) = (self.out.join(format!("waveform_{:06}.npy", row.index)), format!("row {}: ", row.index));
+                let (path, label) =
+                    (self.out.join(format!("waveform_{:06}.npy", row.index)), format!("row {}: ", row.index));
                 let mut record = match self.write(evolver, &row, &path, &label) {
                     Ok(record) => record,
                     Err(error @ (Error::Input(_) | Error::Accuracy(_))) => {
@@ -171,16 +178,23 @@ impl Args {
                     Err(error) => return Err(error),
                 };
                 written += usize::from(record.get("error").is_none());
-                (record["row"], record["id"]) = (json!(row.index), json!(row.id.as_ref().map(ToString::to_string)));
+                (record["row"], record["id"]) =
+                    (json!(row.index), json!(row.id.as_ref().map(ToString::to_string)));
                 records.push(record);
             }
         }
         let index = json!({ "format_version": 1, "written": written, "rows": records });
-        crate::atomic::write_atomically(&self.out.join(INDEX), |file| Ok(serde_json::to_writer_pretty(file, &index)?))?;
+        crate::atomic::write_atomically(&self.out.join(INDEX), |file| {
+            Ok(serde_json::to_writer_pretty(file, &index)?)
+        })?;
         require!(written > 0, "none of the {} rows of {} could run", input.len(), catalogue.display());
         match self.json {
             true => print::json(&index),
-            false => print::line(&format!("{written} of {} waveforms written to {}; {INDEX} lists them", input.len(), self.out.display())),
+            false => print::line(&format!(
+                "{written} of {} waveforms written to {}; {INDEX} lists them",
+                input.len(),
+                self.out.display()
+            )),
         }
         Ok(())
     }
@@ -193,8 +207,14 @@ impl Args {
             let path = entry.map_err(&io)?.path();
             let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
             let number = name.strip_prefix("waveform_").and_then(|name| name.strip_suffix(".npy"));
-            if name == INDEX || number.is_some_and(|number| number.len() >= 6 && number.parse::<u64>().is_ok()) {
-                require!(self.force, "{} already holds waveforms: choose another folder, or replace them with --force", self.out.display());
+            if name == INDEX
+                || number.is_some_and(|number| number.len() >= 6 && number.parse::<u64>().is_ok())
+            {
+                require!(
+                    self.force,
+                    "{} already holds waveforms: choose another folder, or replace them with --force",
+                    self.out.display()
+                );
                 std::fs::remove_file(&path).map_err(Error::io(&path))?;
             }
         }

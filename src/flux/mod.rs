@@ -62,7 +62,10 @@ pub struct Flux {
 pub fn flux(orbit: &Orbit, fixed: Matching, tolerance: f64, backend: &Backend) -> Result<Flux> {
     let (a, p, e) = (orbit.a(), orbit.p(), orbit.e());
     require!(a.abs() <= MAX_SPIN, "a = {a} is too near extremal for a flux: |a| must be at most {MAX_SPIN}");
-    require!(e <= MAX_ECCENTRICITY, "e = {e} is too eccentric for a flux: it must be from 0 to {MAX_ECCENTRICITY}");
+    require!(
+        e <= MAX_ECCENTRICITY,
+        "e = {e} is too eccentric for a flux: it must be from 0 to {MAX_ECCENTRICITY}"
+    );
     let nearest = orbit.separatrix() + MIN_GAP;
     require!(
         (nearest - 1e-9..=MAX_P).contains(&p),
@@ -89,12 +92,17 @@ pub fn flux(orbit: &Orbit, fixed: Matching, tolerance: f64, backend: &Backend) -
 
 pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
     let (low, high) = TOLERANCES.into_inner();
-    require!(TOLERANCES.contains(&tolerance), "tolerance = {tolerance:e} is out of range: it must be from {low:e} to {high:e}");
+    require!(
+        TOLERANCES.contains(&tolerance),
+        "tolerance = {tolerance:e} is out of range: it must be from {low:e} to {high:e}"
+    );
     Ok(())
 }
 
 impl Fluxes {
-    fn new([energy_infinity, energy_horizon, angular_momentum_infinity, angular_momentum_horizon, _]: [f64; 5]) -> Self {
+    fn new(
+        [energy_infinity, energy_horizon, angular_momentum_infinity, angular_momentum_horizon, _]: [f64; 5],
+    ) -> Self {
         Self { energy_infinity, energy_horizon, angular_momentum_infinity, angular_momentum_horizon }
     }
 }
@@ -139,16 +147,33 @@ impl Sum {
 
 /// Solves the strongest mode of each eighth of the sum again on more nodes, and scales the change in
 /// its energy flux up to that eighth.
-fn quadrature_error<T: Working>(solver: &Solver<T>, terms: &[Term], tolerance: f64, backend: &Backend) -> Result<f64> {
+fn quadrature_error<T: Working>(
+    solver: &Solver<T>,
+    terms: &[Term],
+    tolerance: f64,
+    backend: &Backend,
+) -> Result<f64> {
     let energy = |term: &Term| (term.action[0].value + term.action[1].value.abs()) * term.omega.value;
     let (strongest, totals): (Vec<&Term>, Vec<f64>) = terms
         .chunks(terms.len().div_ceil(8))
-        .filter_map(|part| Some((part.iter().max_by(|x, y| energy(x).total_cmp(&energy(y)))?, part.iter().map(energy).sum::<f64>())))
+        .filter_map(|part| {
+            Some((
+                part.iter().max_by(|x, y| energy(x).total_cmp(&energy(y)))?,
+                part.iter().map(energy).sum::<f64>(),
+            ))
+        })
         .unzip();
     let accuracy = (tolerance * 1e-4).max(1e-15);
-    let request = |term: &&Term| Request { index: term.index, accuracy, horizon: term.horizon_share > 0.0, oversampling: 1.3 };
+    let request = |term: &&Term| Request {
+        index: term.index,
+        accuracy,
+        horizon: term.horizon_share > 0.0,
+        oversampling: 1.3,
+    };
     let requests: Vec<Request> = strongest.iter().map(request).collect();
-    let finish = |request: &Request, mode| energy(&Term::new(solver.motion(), Measure::Flux, request.index, accuracy, &mode));
+    let finish = |request: &Request, mode| {
+        energy(&Term::new(solver.motion(), Measure::Flux, request.index, accuracy, &mode))
+    };
     let again = solver.solve(&requests, backend, finish)?;
     let changes = strongest.iter().zip(again).zip(totals).filter(|((_, again), _)| *again > 0.0);
     Ok(changes.map(|((term, again), total)| (energy(term) / again - 1.0).abs() * total).sum())

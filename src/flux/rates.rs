@@ -13,10 +13,15 @@ pub(crate) fn rates<T: Scalar>(motion: &Motion<T>, [angular, radial]: [T; 2]) ->
     let Motion { a, p, e, sigma, .. } = *motion;
     let [omega_r, omega_phi] = frequencies(motion);
     let Gradient { by_p: [_, j_p, ..], by_e2: [energy_e2, j_e2, ..] } = Gradient::new(motion);
-    let action_p = radial_action(&Motion::new(Dual::fixed(a), Dual::variable(p), Dual::fixed(e), Dual::fixed(sigma))).delta;
+    let action_p =
+        radial_action(&Motion::new(Dual::fixed(a), Dual::variable(p), Dual::fixed(e), Dual::fixed(sigma)))
+            .delta;
     let action_e2 = (energy_e2 - omega_phi * j_e2) / omega_r;
     let determinant = j_p * action_e2 - j_e2 * action_p;
-    [(j_e2 * radial - action_e2 * angular) / determinant, (action_p * angular - j_p * radial) / (determinant * e.square())]
+    [
+        (j_e2 * radial - action_e2 * angular) / determinant,
+        (action_p * angular - j_p * radial) / (determinant * e.square()),
+    ]
 }
 
 #[cfg(test)]

@@ -70,12 +70,16 @@ impl Row {
         self.tails = 0.0;
         let count = self.terms.len();
         for (high, &End { window, steepest }) in [false, true].into_iter().zip(ends) {
-            let room = if high { self.allowed.end() - self.span[1] } else { self.span[0] - self.allowed.start() };
+            let room =
+                if high { self.allowed.end() - self.span[1] } else { self.span[0] - self.allowed.start() };
             if room <= 0 {
                 continue;
             }
-            let weight = |depth: usize| scales.weigh(&self.terms[if high { count - 1 - depth } else { depth }].sizes);
-            let peak = |back: usize| (back * window..((back + 1) * window).min(count)).map(weight).fold(0.0, f64::max);
+            let weight =
+                |depth: usize| scales.weigh(&self.terms[if high { count - 1 - depth } else { depth }].sizes);
+            let peak = |back: usize| {
+                (back * window..((back + 1) * window).min(count)).map(weight).fold(0.0, f64::max)
+            };
             let (outer, inner) = (peak(0), peak(1));
             let envelope = outer.max(steepest * inner.max(steepest * peak(2).max(steepest * peak(3))));
             let ratio = (envelope / inner).max(steepest);
@@ -100,13 +104,15 @@ impl Row {
 
     /// The n of the strongest mode.
     fn peak(&self, scales: &Scales) -> Option<i32> {
-        let strongest = self.terms.iter().max_by(|x, y| scales.weigh(&x.sizes).total_cmp(&scales.weigh(&y.sizes)));
+        let strongest =
+            self.terms.iter().max_by(|x, y| scales.weigh(&x.sizes).total_cmp(&scales.weigh(&y.sizes)));
         strongest.map(|term| term.index.n)
     }
 
     /// The first and last n whose weight is above `level`, or else the peak.
     pub fn above(&self, scales: &Scales, level: f64) -> Option<[i32; 2]> {
-        let mut strong = self.terms.iter().filter(|term| scales.weigh(&term.sizes) > level).map(|term| term.index.n);
+        let mut strong =
+            self.terms.iter().filter(|term| scales.weigh(&term.sizes) > level).map(|term| term.index.n);
         let first = strong.next().or_else(|| self.peak(scales))?;
         Some([first, strong.next_back().unwrap_or(first)])
     }

@@ -22,7 +22,12 @@ pub(crate) struct Spectrum {
 }
 
 /// Solves the modes that carry all but `tolerance` of the measure.
-pub(crate) fn search<T: Working>(solver: &Solver<T>, measure: Measure, tolerance: f64, backend: &Backend) -> Result<Spectrum> {
+pub(crate) fn search<T: Working>(
+    solver: &Solver<T>,
+    measure: Measure,
+    tolerance: f64,
+    backend: &Backend,
+) -> Result<Spectrum> {
     let run = |first_l| Chain::new(solver, measure, tolerance, first_l).run(backend);
     let (even, odd) = rayon::join(|| run(2), || run(3));
     let (mut even, mut odd) = (even?, odd?);
@@ -121,7 +126,8 @@ impl<'a, T: Working> Chain<'a, T> {
         // Of two mirror images, exactly one is counted, even where ω rounds to zero.
         let lowest = |m: i32| (-f64::from(m) * self.winding).ceil() as i32;
         let lowest = if m > 0 { lowest(m) } else { 1 - lowest(-m) };
-        let allowed = if self.solver.motion().e.to_f64() == 0.0 { lowest.max(0)..=0 } else { lowest..=i32::MAX / 4 };
+        let allowed =
+            if self.solver.motion().e.to_f64() == 0.0 { lowest.max(0)..=0 } else { lowest..=i32::MAX / 4 };
         let mut row = Row::new(l, m, allowed, span, self.ends[0].window.max(self.ends[1].window) as i32 + 1);
         row.accuracy = self.tolerance * 1e-4;
         row.horizon = l < self.horizon_until;
@@ -143,17 +149,21 @@ impl<'a, T: Working> Chain<'a, T> {
             requests.extend(row.pending.iter().map(request));
         }
         let (motion, measure) = (self.solver.motion(), self.measure);
-        let finish = |request: &Request, mode| Term::new(motion, measure, request.index, request.accuracy, &mode);
+        let finish =
+            |request: &Request, mode| Term::new(motion, measure, request.index, request.accuracy, &mode);
         let terms = self.solver.solve(&requests, backend, finish)?;
         // No true spectrum reaches so far above the pericentre's frequency.
         let runaway = |term: &Term| term.omega.value > f64::from(2 * term.index.l + 80) * self.fastest_turn;
         if let Some(term) = terms.iter().find(|term| !term.sizes[0].is_finite() || runaway(term)) {
             let ModeIndex { l, m, n } = term.index;
-if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatten() { eprintln!("BAD {} {} {:e} {}", row.l, row.m, row.accuracy, row.terms.iter().map(|t| format!("{:.1}/{:.0}", -self.scales.weigh(&t.sizes).log10(), t.cancellation.log10())).collect::<Vec<_>>().join(" ")); } }
-            return Err(Error::Accuracy(format!("the mode ({l}, {m}, {n}) did not converge in double precision")));
+            return Err(Error::Accuracy(format!(
+                "the mode ({l}, {m}, {n}) did not converge in double precision"
+            )));
         }
         let mut terms = terms.into_iter();
-        for row in self.shells[open_from..].iter_mut().flatten().flatten().filter(|row| !row.pending.is_empty()) {
+        for row in
+            self.shells[open_from..].iter_mut().flatten().flatten().filter(|row| !row.pending.is_empty())
+        {
             let count = std::mem::take(&mut row.pending).len();
             terms.by_ref().take(count).for_each(|term| row.receive(term));
             row.extend(&self.scales, &self.ends, self.threshold);
@@ -186,16 +196,21 @@ if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatte
         let before = k.checked_sub(2).and_then(|k| self.weight(shell, k));
         let ratio = before.map_or(1.0, |before| (2.0 * weight / before).clamp(1e-4, 1.0));
         // Next to m = 0 the horizon's flux is no guide to the row beyond, but the row before is.
-        let before = k.checked_sub(2).and_then(|k| self.shells[shell][k].as_ref()).filter(|_| k.abs_diff(l) <= 1);
+        let before =
+            k.checked_sub(2).and_then(|k| self.shells[shell][k].as_ref()).filter(|_| k.abs_diff(l) <= 1);
         let across = before.map_or(0.0, |row| 0.1 * self.absorbed(row));
-        let between = self.weight(shell, k + 1).map_or(0.0, |weight| weight * 0.1 * self.solver.motion().e.to_f64().powi(2));
+        let between = self
+            .weight(shell, k + 1)
+            .map_or(0.0, |weight| weight * 0.1 * self.solver.motion().e.to_f64().powi(2));
         Some(((weight * ratio).max(across).max(between), ratio))
     }
 
     /// Opens the rows of lower m that are likely to matter.
     fn widen(&mut self, shell: usize) {
         for k in 0..self.shells[shell].len() {
-            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.threshold) else { continue };
+            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.threshold) else {
+                continue;
+            };
             let Some(like) = &self.shells[shell][k] else { continue };
             let Some([low, high]) = like.above(&self.scales, self.threshold / ratio) else { continue };
             let span = [low - self.drift as i32 - self.window(), high + self.window() / 2];
@@ -218,7 +233,8 @@ if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatte
     fn shell_tail(&self) -> f64 {
         let last = self.shells.len() - 1;
         let weight = self.shell_weight(last);
-        let ratio = last.checked_sub(1).map_or(0.5, |before| (1.15 * weight / self.shell_weight(before)).min(0.95));
+        let ratio =
+            last.checked_sub(1).map_or(0.5, |before| (1.15 * weight / self.shell_weight(before)).min(0.95));
         weight * ratio / (1.0 - ratio)
     }
 
@@ -233,8 +249,10 @@ if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatte
         }
         let last = self.shells.len() - 1;
         if l < self.horizon_until {
-            let absorbed = |shell: usize| self.shells[shell].iter().flatten().map(|row| self.absorbed(row)).sum::<f64>();
-            let ratio = last.checked_sub(1).map_or(0.5, |before| (1.5 * absorbed(last) / absorbed(before)).min(0.95));
+            let absorbed =
+                |shell: usize| self.shells[shell].iter().flatten().map(|row| self.absorbed(row)).sum::<f64>();
+            let ratio =
+                last.checked_sub(1).map_or(0.5, |before| (1.5 * absorbed(last) / absorbed(before)).min(0.95));
             let rest = absorbed(last) * ratio / (1.0 - ratio);
             if rest < 0.03 * self.tolerance {
                 (self.horizon_until, self.unabsorbed) = (l, rest);
@@ -247,9 +265,11 @@ if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatte
                 if k > 1 && weight * decay < self.threshold {
                     return None;
                 }
-                let [low, high] = parent.above(&self.scales, self.threshold / (decay * f64::from(self.window())))?;
+                let [low, high] =
+                    parent.above(&self.scales, self.threshold / (decay * f64::from(self.window())))?;
                 // A parent with m ≤ 0 ends at ω = 0 before its n is low enough to show the child's peak.
-                let low = if parent.m <= 0 && parent.is_grounded() { low.min(0) } else { low + self.drift as i32 };
+                let low =
+                    if parent.m <= 0 && parent.is_grounded() { low.min(0) } else { low + self.drift as i32 };
                 let margin = self.window() / 2;
                 let span = [low - margin, high + (2.0 * self.drift).ceil() as i32 + margin];
                 let mut row = self.row(l, parent.m + 2, span, Some((parent, decay)));
@@ -270,9 +290,9 @@ if std::env::var("DBG").is_ok() { for row in self.shells.iter().flatten().flatte
                 let Some(row) = row else { continue };
                 error += row.tails + self.beyond(shell, k).map_or(0.0, |beyond| beyond.0);
                 for (which, variance) in variances.iter_mut().enumerate() {
-                    *variance += row.terms.iter().map(|term| term.sizes[which] * term.noise).sum::<f64>().powi(2);
+                    *variance +=
+                        row.terms.iter().map(|term| term.sizes[which] * term.noise).sum::<f64>().powi(2);
                 }
-if std::env::var("DBG").is_ok() { eprintln!("ROW {} {} acc {:.0e} h {} thr {:.0e}: n0={} {}", row.l, row.m, row.accuracy, row.horizon, self.threshold, row.terms.front().map_or(0, |t| t.index.n), row.terms.iter().map(|t| format!("{:.1}", -self.scales.weigh(&t.sizes).log10())).collect::<Vec<_>>().join(" ")); }
             }
         }
         let terms = self.shells.into_iter().flatten().flatten().flat_map(|row| row.terms).collect();

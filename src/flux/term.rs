@@ -41,19 +41,30 @@ pub(crate) struct Term {
 }
 
 impl Term {
-    pub fn new<T: Working>(motion: &Motion<T>, measure: Measure, index: ModeIndex, accuracy: f64, mode: &Solved<T>) -> Self {
+    pub fn new<T: Working>(
+        motion: &Motion<T>,
+        measure: Measure,
+        index: ModeIndex,
+        accuracy: f64,
+        mode: &Solved<T>,
+    ) -> Self {
         let action = action_fluxes(motion, index.m, mode).map(|flux| flux.rounded() * 2.0);
         let omega = mode.omega.rounded();
         // Spin derivatives are asked for a thousand times less accuracy.
-        let parts = action.map(|flux| flux.value.abs() + (1e-3 * flux.delta.abs()).min(10.0 * flux.value.abs()));
+        let parts =
+            action.map(|flux| flux.value.abs() + (1e-3 * flux.delta.abs()).min(10.0 * flux.value.abs()));
         let size = parts[0] + parts[1];
         let sizes = match measure {
-            Measure::Flux => [omega.value, f64::from(index.m), f64::from(index.n)].map(|factor| size * factor.abs()),
+            Measure::Flux => {
+                [omega.value, f64::from(index.m), f64::from(index.n)].map(|factor| size * factor.abs())
+            }
             Measure::Strain(weight) => [size / omega.value * weight(omega.value), 0.0, 0.0],
         };
         let share = |side: usize| if parts[side] > 0.0 { parts[side] / size } else { 0.0 };
         let [plus, minus] = mode.amplitudes.map(|c| Complex64::new(c.re.to_f64(), c.im.to_f64()));
-        let loss = |side: usize, c: Complex64| if share(side) > 0.0 { share(side) * mode.bulk[side] / c.l1_norm() } else { 0.0 };
+        let loss = |side: usize, c: Complex64| {
+            if share(side) > 0.0 { share(side) * mode.bulk[side] / c.l1_norm() } else { 0.0 }
+        };
         let cancellation = loss(0, plus) + loss(1, minus);
         let slip = cancellation * (0.1 * accuracy + 1e-15) + mode.parts.wronskian_drift * share(1);
         Self {
@@ -96,7 +107,11 @@ impl Scales {
         let energy = common * slow * p.powf(-1.5) * (1.0 + e2 * (73.0 / 24.0 + e2 * 37.0 / 96.0));
         match measure {
             // Below e = 1e-5 the radial action's flux drowns in rounding, and no longer matters.
-            Measure::Flux => [energy, common * slow * (1.0 + 0.875 * e2), common * 3.0 * e2.max(1e-10) * omega_r / omega_phi],
+            Measure::Flux => [
+                energy,
+                common * slow * (1.0 + 0.875 * e2),
+                common * 3.0 * e2.max(1e-10) * omega_r / omega_phi,
+            ],
             Measure::Strain(weight) => {
                 let weight = weight(2.0 * omega_phi).min(weight(2.0 * motion.fastest_turn()));
                 [0.25 * common * p.powf(1.5) * (1.0 - e2).square() * weight.max(1e-250), 1.0, 1.0]

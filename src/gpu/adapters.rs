@@ -42,7 +42,8 @@ pub fn adapters() -> Vec<Adapter> {
 pub(super) fn enumerate() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     descriptor.flags = wgpu::InstanceFlags::empty().with_env();
-    let mut adapters = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()));
+    let mut adapters =
+        pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()));
     adapters.sort_by_key(|adapter| {
         let described = Adapter::new(adapter);
         (!described.hardware, adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu, !described.f64)

@@ -4,7 +4,6 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, mpsc};
 use std::time::Duration;
 
 use bytemuck::Pod;
-use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferUsages, ComputePipeline};
 
 use super::adapters::{self, Adapter};
@@ -49,8 +48,17 @@ impl Gpu {
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |reason, message| drop(on_loss.set(format!("it was lost ({reason:?}) {message}"))));
-        Ok(Self { adapter: described, device, queue, fault, pipelines: Default::default(), scratch: Mutex::default() })
+        device.set_device_lost_callback(move |reason, message| {
+            drop(on_loss.set(format!("it was lost ({reason:?}) {message}")))
+        });
+        Ok(Self {
+            adapter: described,
+            device,
+            queue,
+            fault,
+            pipelines: Default::default(),
+            scratch: Mutex::default(),
+        })
     }
 
     pub fn require(&self, precision: Precision) -> Result<()> {
@@ -65,7 +73,8 @@ impl Gpu {
     fn pipeline(&self, shader: Shader) -> &ComputePipeline {
         self.pipelines[shader as usize].get_or_init(|| {
             let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-            let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+            let module =
+                self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: None,
                 layout: None,
@@ -79,8 +88,10 @@ impl Gpu {
 
     /// A storage buffer that holds `data`, which is not empty.
     pub(super) fn upload<T: Pod>(&self, data: &[T]) -> Buffer {
-        let (contents, usage) = (bytemuck::cast_slice(data), BufferUsages::STORAGE);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+        // Mapping at creation would panic on a lost device; this reports it.
+        let buffer = self.buffer(size_of_val(data) as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(data));
+        buffer
     }
 
     /// A storage buffer of zeros, which can be read back.
@@ -89,7 +100,12 @@ impl Gpu {
     }
 
     fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     /// The shared working buffer, grown to at least `bytes`.
@@ -102,9 +118,14 @@ impl Gpu {
 
     pub(super) fn bind(&self, shader: Shader, buffers: &[&Buffer]) -> BindGroup {
         let resources = (0..).zip(buffers.iter().map(|buffer| buffer.as_entire_binding()));
-        let entries: Vec<_> = resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        let entries: Vec<_> =
+            resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         let layout = self.pipeline(shader).get_bind_group_layout(0);
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries })
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &layout,
+            entries: &entries,
+        })
     }
 
     /// Submits one dispatch, and returns while it runs.

@@ -79,7 +79,8 @@ pub(super) mod tests {
 
     fn parse(shader: Shader) -> naga::Module {
         let source = shader.source();
-        naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
+        naga::front::wgsl::parse_str(&source)
+            .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
     }
 
     /// The size of a shader's struct, and the names and offsets of its members.
@@ -87,7 +88,10 @@ pub(super) mod tests {
         let module = parse(shader);
         let found = module.types.iter().find(|(_, found)| found.name.as_deref() == Some(name)).unwrap().1;
         let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is no struct") };
-        (*span as usize, members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect())
+        (
+            *span as usize,
+            members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect(),
+        )
     }
 
     /// Asserts that a Rust struct and a shader's have the same size, and these fields in the same places.
@@ -103,9 +107,15 @@ pub(super) mod tests {
     #[test]
     fn shaders_are_valid_and_single_precision_needs_no_double() {
         for shader in Shader::ALL {
-            let double = if shader == Shader::InspiralSingle { Default::default() } else { naga::valid::Capabilities::FLOAT64 };
+            let double = if shader == Shader::InspiralSingle {
+                Default::default()
+            } else {
+                naga::valid::Capabilities::FLOAT64
+            };
             let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), double);
-            validator.validate(&parse(shader)).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source())));
+            validator
+                .validate(&parse(shader))
+                .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source())));
         }
     }
 }

@@ -54,13 +54,29 @@ impl SourceWork {
     /// The most modes of one dispatch, each of which is a workgroup.
     pub const MAX_MODES: usize = 65_535;
 
-    pub fn push<T: Copy>(&mut self, group: &Group<T>, solutions: &[Solution<T>], radial: &[RadialValues<T>], round: fn(T) -> Dual<f64>) {
+    pub fn push<T: Copy>(
+        &mut self,
+        group: &Group<T>,
+        solutions: &[Solution<T>],
+        radial: &[RadialValues<T>],
+        round: fn(T) -> Dual<f64>,
+    ) {
         let pair = |number: T| [round(number).value, round(number).delta];
         let first_node = *self.grids.entry(group.nodes.len()).or_insert_with(|| {
             let first = self.nodes.len() / NODE_PAIRS;
-            for &Node { x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist, weights } in group.nodes {
-                self.nodes.extend([x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist].map(pair));
-                self.nodes.extend(weights.iter().flat_map(|one| [one.w, one.of_k, one.of_b, one.of_slope]).flatten().map(pair));
+            for &Node { x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist, weights } in
+                group.nodes
+            {
+                self.nodes.extend(
+                    [x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist].map(pair),
+                );
+                self.nodes.extend(
+                    weights
+                        .iter()
+                        .flat_map(|one| [one.w, one.of_k, one.of_b, one.of_slope])
+                        .flatten()
+                        .map(pair),
+                );
             }
             first as u32
         });
@@ -88,12 +104,21 @@ impl Gpu {
         self.require(Precision::Double)?;
         let results = self.zeros(work.modes.len() * size_of::<Sums>());
         let inputs = [self.upload(&work.modes), self.upload(&work.nodes), self.upload(&work.radial)];
-        self.dispatch(Shader::Source, &self.bind(Shader::Source, &[&inputs[0], &inputs[1], &inputs[2], &results]), work.modes.len());
+        self.dispatch(
+            Shader::Source,
+            &self.bind(Shader::Source, &[&inputs[0], &inputs[1], &inputs[2], &results]),
+            work.modes.len(),
+        );
         let integrals = |(sums, mode): (Sums, &Mode)| {
             if sums.tally[2] != f64::from(mode.nodes) {
-                return Err(self.failure(&format!("it summed {} of a mode's {} nodes", sums.tally[2], mode.nodes)));
+                return Err(
+                    self.failure(&format!("it summed {} of a mode's {} nodes", sums.tally[2], mode.nodes))
+                );
             }
-            let integral = |[re, im]: [Pair; 2], bulk| Integral { sum: Complex::new(Dual::new(re[0], re[1]), Dual::new(im[0], im[1])), bulk };
+            let integral = |[re, im]: [Pair; 2], bulk| Integral {
+                sum: Complex::new(Dual::new(re[0], re[1]), Dual::new(im[0], im[1])),
+                bulk,
+            };
             Ok([integral(sums.infinity, sums.tally[0]), integral(sums.horizon, sums.tally[1])])
         };
         self.download(&results)?.into_iter().zip(&work.modes).map(integrals).collect()
@@ -107,9 +132,38 @@ mod tests {
 
     #[test]
     fn layouts_match_the_shader() {
-        assert_layout!(Shader::Source, "Mode", Mode, omega, eigenvalue, harmonic, harmonic_slope, a, m, first_node, nodes, first_radial, radial_stride);
+        assert_layout!(
+            Shader::Source,
+            "Mode",
+            Mode,
+            omega,
+            eigenvalue,
+            harmonic,
+            harmonic_slope,
+            a,
+            m,
+            first_node,
+            nodes,
+            first_radial,
+            radial_stride
+        );
         assert_layout!(Shader::Source, "Sums", Sums, infinity, horizon, tally);
-        assert_layout!(Shader::Source, "Node", Node<Dual<f64>>, x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist, weights);
+        assert_layout!(
+            Shader::Source,
+            "Node",
+            Node<Dual<f64>>,
+            x,
+            r,
+            r2_a2,
+            inverse_r,
+            delta,
+            inverse_delta,
+            t,
+            phi,
+            tortoise,
+            twist,
+            weights
+        );
         assert_eq!(size_of::<Node<Dual<f64>>>(), NODE_PAIRS * size_of::<Pair>());
     }
 }

@@ -13,7 +13,13 @@ const RUNS_PER_DISPATCH: usize = 32;
 
 impl Gpu {
     /// Fills `strain` with the samples of all segments.
-    pub fn sum_strain(&self, runs: &[Run], segments: &[Segment], amplitudes: &[Cubic], strain: &mut [[f64; 2]]) -> Result<()> {
+    pub fn sum_strain(
+        &self,
+        runs: &[Run],
+        segments: &[Segment],
+        amplitudes: &[Cubic],
+        strain: &mut [[f64; 2]],
+    ) -> Result<()> {
         self.require(Precision::Double)?;
         let (segments, amplitudes) = (self.upload(segments), self.upload(amplitudes));
         let sums = self.zeros(strain.len() * size_of::<[f64; 3]>());
@@ -40,6 +46,17 @@ mod tests {
     #[test]
     fn layouts_match_the_shader() {
         assert_layout!(Shader::Strain, "Run", Run, m, highest_n, first_term, terms);
-        assert_layout!(Shader::Strain, "Segment", Segment, phases, start, step, first_sample, samples, first_amplitude, padding);
+        assert_layout!(
+            Shader::Strain,
+            "Segment",
+            Segment,
+            phases,
+            start,
+            step,
+            first_sample,
+            samples,
+            first_amplitude,
+            padding
+        );
     }
 }

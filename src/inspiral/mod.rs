@@ -52,7 +52,10 @@ impl Evolver {
     pub fn new(table: &Table, options: Options, backend: &Backend) -> Result<Self> {
         let (gaps, Options { gap, samples, precision, .. }) = (table.gaps(), options);
         let [inner, outer] = gaps;
-        require!(inner <= gap && gap < outer, "gap = {gap} is outside the table: it must be from {inner} to below {outer}");
+        require!(
+            inner <= gap && gap < outer,
+            "gap = {gap} is outside the table: it must be from {inner} to below {outer}"
+        );
         require!(
             samples != 1 && samples <= Options::MAX_SAMPLES,
             "samples = {samples} is out of range: it must be 0, or from 2 (the start and the end) to {}",
@@ -85,10 +88,16 @@ impl Evolver {
         let mut inspirals = vec![Inspiral::failed(Status::Unresolved); rows];
         let mut trajectories = vec![State::MISSING; rows * samples];
         // A block is sorted by band, so its size trades cache misses against balance between threads.
-        let block = if self.backend.gpu().is_some() { rows } else { (rows / 64).clamp(16, 512).min((1 << 16) / samples.max(1)) };
+        let block = if self.backend.gpu().is_some() {
+            rows
+        } else {
+            (rows / 64).clamp(16, 512).min((1 << 16) / samples.max(1))
+        };
         let mut states = trajectories.chunks_mut((block.max(1) * samples).max(1));
         let blocks = systems.chunks(block.max(1)).zip(inspirals.chunks_mut(block.max(1)));
-        let blocks: Vec<_> = blocks.map(|(systems, inspirals)| (systems, inspirals, states.next().unwrap_or_default())).collect();
+        let blocks: Vec<_> = blocks
+            .map(|(systems, inspirals)| (systems, inspirals, states.next().unwrap_or_default()))
+            .collect();
         let evolve = |(systems, inspirals, states)| self.evolve_block(systems, inspirals, states);
         // One block never touches the thread pool, which keeps a sampler's single calls quick.
         match blocks.len() {
@@ -96,6 +105,14 @@ impl Evolver {
             _ => blocks.into_par_iter().with_max_len(1).try_for_each(evolve)?,
         }
         Ok(Evolved { inspirals, trajectories })
+    }
+
+    /// What the CPU's kernel spends on these systems.
+    pub(crate) fn multiply_adds(&self, systems: &[System]) -> usize {
+        let evolve = |one: Prepared| {
+            kernel::evolve(&self.table.bands()[one.band].band, &self.settings(), &[one.task], &mut [])[0]
+        };
+        systems.iter().flat_map(|system| self.prepare(system)).map(|one| evolve(one).multiply_adds).sum()
     }
 
     pub(crate) fn backend(&self) -> &Backend {
@@ -110,7 +127,12 @@ impl Evolver {
         Prepared::new(system, &self.table, self.gaps, &self.options)
     }
 
-    fn evolve_block(&self, systems: &[System], inspirals: &mut [Inspiral], states: &mut [State]) -> Result<()> {
+    fn evolve_block(
+        &self,
+        systems: &[System],
+        inspirals: &mut [Inspiral],
+        states: &mut [State],
+    ) -> Result<()> {
         let mut ready = Vec::with_capacity(systems.len());
         for (row, system) in systems.iter().enumerate() {
             match self.prepare(system) {
@@ -120,19 +142,28 @@ impl Evolver {
         }
         let (samples, mut points) = (self.options.samples, Vec::new());
         for band in 0..self.table.bands().len() {
-            let mut own: Vec<&(usize, Prepared)> = ready.iter().filter(|entry| entry.1.band == band).collect();
+            let mut own: Vec<&(usize, Prepared)> =
+                ready.iter().filter(|entry| entry.1.band == band).collect();
             if own.is_empty() {
                 continue;
             }
             if self.backend.gpu().is_some() {
                 // Neighbouring invocations then take about the same steps.
-                own.sort_by_key(|(_, Prepared { task, .. })| (task.kind as u8, (16.0 * task.x) as u8, task.e.to_bits()));
+                own.sort_by_key(|(_, Prepared { task, .. })| {
+                    (task.kind as u8, (16.0 * task.x) as u8, task.e.to_bits())
+                });
             }
             let tasks: Vec<Task> = own.iter().map(|entry| entry.1.task).collect();
             points.resize(tasks.len() * samples, Point::default());
-            for (index, (outcome, (row, prepared))) in self.run(band, &tasks, &mut points)?.iter().zip(own).enumerate() {
+            for (index, (outcome, (row, prepared))) in
+                self.run(band, &tasks, &mut points)?.iter().zip(own).enumerate()
+            {
                 inspirals[*row] = prepared.inspiral(outcome, &self.options);
-                prepared.trajectory(&inspirals[*row], &points[index * samples..][..samples], &mut states[row * samples..][..samples]);
+                prepared.trajectory(
+                    &inspirals[*row],
+                    &points[index * samples..][..samples],
+                    &mut states[row * samples..][..samples],
+                );
             }
         }
         Ok(())

@@ -174,7 +174,11 @@ impl Flags {
 
     /// Every flag, with its name and meaning.
     pub const ALL: &[(Self, &str, &str)] = &[
-        (Self::RINGING, "ringing", "the path crossed the ringing corner, where the table is good to 1e-3 only"),
+        (
+            Self::RINGING,
+            "ringing",
+            "the path crossed the ringing corner, where the table is good to 1e-3 only",
+        ),
         (
             Self::LARGE_MATCHING,
             "large_matching",

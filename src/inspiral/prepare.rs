@@ -28,7 +28,9 @@ pub(crate) struct Refusal {
 
 impl Refusal {
     pub fn explain(&self) -> String {
-        let show = |x: f64| if x == 0.0 || (1e-4..1e9).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") };
+        let show = |x: f64| {
+            if x == 0.0 || (1e-4..1e9).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
+        };
         let Self { status, name, value, allowed: [low, high] } = *self;
         let range = match status {
             Status::NotFinite => "finite".to_owned(),
@@ -82,12 +84,26 @@ impl Prepared {
         let (kind, first, eccentricity) = match start {
             Start::Orbit { p0, e0 } => (kind::ORBIT, ("p0", p0), ("e0", e0)),
             Start::TimeToPlunge { years, e0 } => (kind::TIME, ("time_to_plunge", years), ("e0", e0)),
-            Start::FinalEccentricity { years, e_final } => (kind::FINAL, ("time_to_plunge", years), ("e_final", e_final)),
+            Start::FinalEccentricity { years, e_final } => {
+                (kind::FINAL, ("time_to_plunge", years), ("e_final", e_final))
+            }
         };
         let within = |status, (name, value): (&'static str, f64), allowed: [f64; 2]| {
-            if allowed[0] <= value && value <= allowed[1] { Ok(()) } else { Err(Refusal { status, name, value, allowed }) }
+            if allowed[0] <= value && value <= allowed[1] {
+                Ok(())
+            } else {
+                Err(Refusal { status, name, value, allowed })
+            }
         };
-        for named in [("m1", m1), ("m2", m2), ("a", a), first, eccentricity, ("chi2", chi2), ("duration", duration.unwrap_or(1.0))] {
+        for named in [
+            ("m1", m1),
+            ("m2", m2),
+            ("a", a),
+            first,
+            eccentricity,
+            ("chi2", chi2),
+            ("duration", duration.unwrap_or(1.0)),
+        ] {
             within(Status::NotFinite, named, [f64::MIN, f64::MAX])?;
         }
         within(Status::BadMass, ("m1", m1), MASSES)?;
@@ -98,7 +114,8 @@ impl Prepared {
         within(Status::BadSecondarySpin, ("chi2", chi2), [-1.0, 1.0])?;
         within(Status::BadTime, ("duration", duration.unwrap_or(1.0)), [f64::MIN_POSITIVE, f64::MAX])?;
 
-        let (separatrix, units, e) = (Separatrix::new(a), Units::new(system, options.mass_ratio), eccentricity.1);
+        let (separatrix, units, e) =
+            (Separatrix::new(a), Units::new(system, options.mass_ratio), eccentricity.1);
         let slow = |years: f64| (years * YEAR_SECONDS / units.slow_time()).min(FOREVER);
         let (mut x, mut time) = (0.0, 0.0);
         if kind == kind::ORBIT {
@@ -127,7 +144,10 @@ impl Prepared {
             e: e + 0.0,
             time,
             // A duration that equals the time to plunge must not stop a rounding error short of it.
-            duration: duration.map(slow).filter(|&duration| kind == kind::ORBIT || duration < time).unwrap_or(FOREVER),
+            duration: duration
+                .map(slow)
+                .filter(|&duration| kind == kind::ORBIT || duration < time)
+                .unwrap_or(FOREVER),
             shift_scale: units.sigma,
         };
         Ok(Self { band, task, system: *system, separatrix, units })
@@ -166,7 +186,11 @@ impl Prepared {
         let frequencies = options.matching == Matching::Frequencies;
         let flags = [
             (Flags::RINGING, has(mark::ECCENTRIC_AND_CLOSE) && self.system.a > RINGING_SPIN),
-            (Flags::LARGE_MATCHING, options.matching != Matching::Orbit && (delta_p > 0.1 * gap || (frequencies && delta_e > 0.1 * e0))),
+            (
+                Flags::LARGE_MATCHING,
+                options.matching != Matching::Orbit
+                    && (delta_p > 0.1 * gap || (frequencies && delta_e > 0.1 * e0)),
+            ),
             (Flags::CIRCULAR_MATCHING, frequencies && e0 == 0.0),
             (Flags::STARTS_AT_EDGE, has(mark::AT_EDGE)),
             (Flags::LARGE_MASS_RATIO, self.system.m2 / self.system.m1 > 1e-3),
@@ -189,8 +213,13 @@ impl Prepared {
             plunge_delta_phase_phi: outcome.plunge[2] * per_chi2,
         };
         let rest = [p0, e0, inspiral.max_delta_phase_r, inspiral.linear_until, inspiral.plunge_delta_t];
-        let mut numbers = bytemuck::must_cast::<_, [f64; 11]>(end).into_iter().chain(rest).chain(outcome.plunge);
-        if has(mark::DONE) && numbers.all(f64::is_finite) { inspiral } else { Inspiral::failed(Status::Unresolved) }
+        let mut numbers =
+            bytemuck::must_cast::<_, [f64; 11]>(end).into_iter().chain(rest).chain(outcome.plunge);
+        if has(mark::DONE) && numbers.all(f64::is_finite) {
+            inspiral
+        } else {
+            Inspiral::failed(Status::Unresolved)
+        }
     }
 
     /// Converts an inspiral's samples, whose ends are exactly its start and its summary's end.
@@ -200,7 +229,10 @@ impl Prepared {
             *last = inspiral.end;
             let intervals = points.len() - 1;
             for index in 1..intervals {
-                states[index] = State { t: inspiral.end.t * (index as f64 / intervals as f64), ..self.state(&points[index]) };
+                states[index] = State {
+                    t: inspiral.end.t * (index as f64 / intervals as f64),
+                    ..self.state(&points[index])
+                };
             }
         }
     }

@@ -95,11 +95,16 @@ pub(crate) fn frequencies<T: Scalar>(motion: &Motion<T>) -> [T; 2] {
     [t.recip(), phi / t]
 }
 
-/// J_r = ∮ p_r dr/2π to first order in σ. The canonical p_r includes the spin connection's σa/r².
+/// J_r = ∮ p_r dr/2π to first order in σ, such that dE = Ω_r dJ_r + Ω_φ dJ_z.
+///
+/// Besides the body's own momentum, p_r holds the turning of its rest frame: −σa/r² of it from the
+/// frame's connection, and the Thomas precession −σxψ/r², where ψ is the radial rapidity.
 pub(crate) fn radial_action<T: Scalar>(motion: &Motion<T>) -> T {
-    let [orbital, spin] = means(motion, |place| {
-        let orbital = place.r_rate.square() * place.weight / place.local.delta;
-        [orbital, orbital * place.inverse_r.square()]
+    let [orbital, turning] = means(motion, |place| {
+        let (r_rate, local) = (place.r_rate, &place.local);
+        let rapidity = ((local.big_p + r_rate) / (local.big_p - r_rate)).ln() * 0.5;
+        let (momentum, r_slope) = (r_rate / local.delta, r_rate * place.weight);
+        [momentum * r_slope, (motion.a * momentum + motion.x * rapidity) * place.inverse_r.square() * r_slope]
     });
-    orbital + spin * motion.a * motion.sigma * std::env::var("CC").map_or(1.0, |x| x.parse::<f64>().unwrap())
+    orbital - motion.sigma * turning
 }

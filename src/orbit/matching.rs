@@ -36,7 +36,8 @@ pub(crate) fn invariants<T: Scalar>(motion: &Motion<T>) -> [T; 4] {
 
 impl<T: Scalar> Gradient<T> {
     pub fn new(&Motion { a, p, e, sigma, .. }: &Motion<T>) -> Self {
-        let by_p = invariants(&Motion::new(Dual::fixed(a), Dual::variable(p), Dual::fixed(e), Dual::fixed(sigma)));
+        let by_p =
+            invariants(&Motion::new(Dual::fixed(a), Dual::variable(p), Dual::fixed(e), Dual::fixed(sigma)));
         // Near e = 0, f′(e)/e is all rounding. For an even f it equals f″(e/√3) up to O(e⁴).
         let by_e2 = if e.to_f64() < 0.02 * e.epsilon().powf(0.2) {
             let [a, p, sigma] = [a, p, sigma].map(|x| Dual::fixed(Dual::fixed(x)));
@@ -61,11 +62,15 @@ impl Matching {
             return along(zero, zero);
         }
         let [r_spin, phi_spin] = frequencies(&along(zero, zero)).map(|omega| omega.delta);
-        let Gradient { by_p: [.., r_p, phi_p], by_e2: [.., r_e2, phi_e2] } = Gradient::new(&Motion::new(a, p, e, zero));
+        let Gradient { by_p: [.., r_p, phi_p], by_e2: [.., r_e2, phi_e2] } =
+            Gradient::new(&Motion::new(a, p, e, zero));
         if self == Self::Azimuthal || e.to_f64() == 0.0 {
             return along(-phi_spin / phi_p, zero);
         }
         let determinant = r_p * phi_e2 - r_e2 * phi_p;
-        along((r_e2 * phi_spin - phi_e2 * r_spin) / determinant, (phi_p * r_spin - r_p * phi_spin) / (determinant * e))
+        along(
+            (r_e2 * phi_spin - phi_e2 * r_spin) / determinant,
+            (phi_p * r_spin - r_p * phi_spin) / (determinant * e),
+        )
     }
 }

@@ -25,9 +25,15 @@ const MAX_SAMPLES: usize = 10_000_000;
 
 /// The geodesic separatrix p_s(a, e).
 pub fn separatrix(a: f64, e: f64) -> Result<f64> {
-    require!(a.abs() < 1.0, "a = {a} is not the spin of a black hole: it must lie between -1 and 1, ends excluded");
+    require!(
+        a.abs() < 1.0,
+        "a = {a} is not the spin of a black hole: it must lie between -1 and 1, ends excluded"
+    );
     require!(e.is_nan() || e < 1.0, "e = {e} is an unbound orbit: e must be from 0 to {MAX_ECCENTRICITY}");
-    require!((0.0..=MAX_ECCENTRICITY).contains(&e), "e = {e} is out of range: it must be from 0 to {MAX_ECCENTRICITY}");
+    require!(
+        (0.0..=MAX_ECCENTRICITY).contains(&e),
+        "e = {e} is out of range: it must be from 0 to {MAX_ECCENTRICITY}"
+    );
     Ok(Separatrix::new(a).at(e))
 }
 
@@ -79,7 +85,10 @@ impl Orbit {
         separatrix(a, e)?;
         require!(sigma.abs() <= 1.0, "sigma = {sigma} is out of range: it must be from -1 to 1");
         let separatrix = Separatrix::new(a).spinning(e, sigma);
-        require!(p <= MAX_P, "p = {p} is out of range: it must lie between the separatrix {separatrix} and {MAX_P}");
+        require!(
+            p <= MAX_P,
+            "p = {p} is out of range: it must lie between the separatrix {separatrix} and {MAX_P}"
+        );
         require!(
             p >= separatrix + MIN_GAP,
             "p = {p} plunges: at a = {a} and e = {e}, p must exceed the separatrix {separatrix} by {MIN_GAP} or more"
@@ -140,7 +149,11 @@ impl Orbit {
 
     /// How a small spin changes a geodesic while `fixed` holds.
     pub fn shifts(&self, fixed: Matching) -> Result<Shifts> {
-        require!(self.linearised, "spin shifts belong to a geodesic, but this orbit has sigma = {}", self.motion.sigma);
+        require!(
+            self.linearised,
+            "spin shifts belong to a geodesic, but this orbit has sigma = {}",
+            self.motion.sigma
+        );
         let motion = self.linearise(fixed)?;
         let [energy, angular_momentum, omega_r, omega_phi] = matching::invariants(&motion).map(|f| f.delta);
         Ok(Shifts { p: motion.p.delta, e: motion.e.delta, energy, angular_momentum, omega_r, omega_phi })
@@ -149,7 +162,10 @@ impl Orbit {
     /// `[t, r, φ, δt, δr, δφ]` at `count` equally spaced anomalies χ from 0 to 2π, both included.
     /// The shifts are at equal χ while `fixed` holds, and zero for a finite spin.
     pub fn samples(&self, count: usize, fixed: Matching) -> Result<Vec<[f64; 6]>> {
-        require!((2..=MAX_SAMPLES).contains(&count), "samples = {count} is out of range: it must be from 2 to {MAX_SAMPLES}");
+        require!(
+            (2..=MAX_SAMPLES).contains(&count),
+            "samples = {count} is out of range: it must be from 2 to {MAX_SAMPLES}"
+        );
         let motion = self.linearise(fixed)?;
         let path = Path::new(motion, anomaly::Singularities::new(&motion).balanced());
         let sample = |index: usize| {

@@ -107,7 +107,17 @@ impl<T: Scalar> Motion<T> {
 fn constants<T: Scalar>(a: T, p: T, e: T, s: T) -> (T, T) {
     let (zero, one, a2, s2) = (a.constant(0.0), a.constant(1.0), a.square(), s.square());
     // The paper's f, g, h and d, by their coefficients of r⁻⁴ to r⁴.
-    let f = [zero, zero, a2 * s2, a2 * s * (a + s) * 2.0, zero, (a2 + a * s * 3.0 + s2) * 2.0, a2 - s2, zero, one];
+    let f = [
+        zero,
+        zero,
+        a2 * s2,
+        a2 * s * (a + s) * 2.0,
+        zero,
+        (a2 + a * s * 3.0 + s2) * 2.0,
+        a2 - s2,
+        zero,
+        one,
+    ];
     let g = [zero, zero, a * s2, a * s * (a * 2.0 + s), zero, a * 2.0 + s * 3.0, -s, zero, zero];
     let h = [zero, zero, -s2, a * s * -2.0, zero, one * -2.0, one, zero, zero];
     let s4 = s2.square();

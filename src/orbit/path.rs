@@ -18,7 +18,8 @@ impl<T: Scalar> Path<T> {
         let zero = motion.p.constant(0.0);
         let count = Singularities::new(&motion).terms(stretch, zero.epsilon());
         // cos(jπ/2N) for j up to N gives every angle that the transform needs.
-        let quarter: Vec<T> = (0..=count).map(|j| (zero.pi() * j as f64 / (2 * count) as f64).sin_cos().1).collect();
+        let quarter: Vec<T> =
+            (0..=count).map(|j| (zero.pi() * j as f64 / (2 * count) as f64).sin_cos().1).collect();
         let half = (0..2 * count).map(|j| if j <= count { quarter[j] } else { -quarter[2 * count - j] });
         let cosines: Vec<T> = half.clone().chain(half.map(|cos| -cos)).collect();
         let slopes: Vec<[T; 2]> = (0..count)
@@ -28,7 +29,10 @@ impl<T: Scalar> Path<T> {
             .map(|k| {
                 let (mut sums, mut angle) = ([zero; 2], k);
                 for slope in &slopes {
-                    sums = [slope[0].mul_add(cosines[angle], sums[0]), slope[1].mul_add(cosines[angle], sums[1])];
+                    sums = [
+                        slope[0].mul_add(cosines[angle], sums[0]),
+                        slope[1].mul_add(cosines[angle], sums[1]),
+                    ];
                     angle += 2 * k;
                     angle -= if angle >= cosines.len() { cosines.len() } else { 0 };
                 }

@@ -101,7 +101,8 @@ impl Separatrix {
     /// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a².
     fn newton<T: Scalar>(&self, e: T, y: T) -> T {
         let (quartic, quadratic, square) = (e + 1.0, e * 2.0 + 6.0, y * y);
-        let value = (quartic * square - quadratic) * square + y * (8.0 * self.a) + (e - 3.0) * (self.a * self.a);
+        let value =
+            (quartic * square - quadratic) * square + y * (8.0 * self.a) + (e - 3.0) * (self.a * self.a);
         y - value / ((quartic * square * 4.0 - quadratic * 2.0) * y + 8.0 * self.a)
     }
 }

@@ -54,7 +54,8 @@ fn weights<T: Scalar>(motion: &Motion<T>, place: &Place<T>, scale: T) -> [Weight
             let of_slope = w1[j] * root * u;
             [of_slope.mul_add(log_slope, w[j]), (w0[j] + w1[j]) * u * inverse_root, w3[j] * u, of_slope]
         });
-        let [w, of_k, of_b, of_slope] = [0, 1, 2, 3].map(|k| [(out[k] + back[k]) * factor, (out[k] - back[k]) * factor]);
+        let [w, of_k, of_b, of_slope] =
+            [0, 1, 2, 3].map(|k| [(out[k] + back[k]) * factor, (out[k] - back[k]) * factor]);
         Weights { w, of_k, of_b, of_slope }
     })
 }

@@ -31,7 +31,8 @@ impl Nodes {
 
     /// Takes the records that belong to this plan; another release may have placed its nodes elsewhere.
     fn take(&mut self, records: Vec<Record>) {
-        for record in records.into_iter().filter(|record| self.nodes.get(record.index) == Some(&record.node)) {
+        for record in records.into_iter().filter(|record| self.nodes.get(record.index) == Some(&record.node))
+        {
             self.solved[record.index] = Some(record.solved);
         }
     }
@@ -77,10 +78,13 @@ pub fn build_table(
     missing.iter().par_bridge().try_for_each(|&index| {
         let node = nodes.nodes[index];
         let solved = node.solve(backend).map_err(|error| match error {
-            Error::Accuracy(cause) => Error::Accuracy(format!("at a = {}, gap = {}, e = {}: {cause}", node.a, node.gap, node.e)),
+            Error::Accuracy(cause) => {
+                Error::Accuracy(format!("at a = {}, gap = {}, e = {}: {cause}", node.a, node.gap, node.e))
+            }
             other => other,
         })?;
-        let (record, mut state) = (Record { index, node, solved }, state.lock().expect("no thread panics with the lock"));
+        let (record, mut state) =
+            (Record { index, node, solved }, state.lock().expect("no thread panics with the lock"));
         state.0.append(&record)?;
         state.1.push(record);
         match progress(own.len() - missing.len() + state.1.len(), own.len()) {
@@ -109,9 +113,16 @@ pub fn merge_tables(shards: &[PathBuf], out: &Path) -> Result<Table> {
     for path in shards {
         let (header, records) = journal::read(path)?;
         let (name, index) = (path.display(), header.shard[0]);
-        require!(header == Header::new(first.settings, [index, count]), "{name} and {} are shards of different builds", shards[0].display());
+        require!(
+            header == Header::new(first.settings, [index, count]),
+            "{name} and {} are shards of different builds",
+            shards[0].display()
+        );
         if let Some(other) = seen.insert(index, path) {
-            return Err(Error::Input(format!("{name} and {} are both shard {index}/{count}", other.display())));
+            return Err(Error::Input(format!(
+                "{name} and {} are both shard {index}/{count}",
+                other.display()
+            )));
         }
         nodes.take(records);
     }
@@ -120,7 +131,9 @@ pub fn merge_tables(shards: &[PathBuf], out: &Path) -> Result<Table> {
     }
     let table = nodes.fit().ok_or_else(|| {
         let missing = nodes.solved.iter().filter(|solved| solved.is_none()).count();
-        Error::Input(format!("the shards are damaged or unfinished: {missing} nodes are missing; run their builds again"))
+        Error::Input(format!(
+            "the shards are damaged or unfinished: {missing} nodes are missing; run their builds again"
+        ))
     })?;
     file::save(&table, out).map(|()| table)
 }

@@ -82,9 +82,13 @@ impl Table {
         backend: &Backend,
         progress: impl Fn(usize) -> ControlFlow<()> + Sync,
     ) -> Result<Vec<CheckedPoint>> {
-        require!((1..=MAX_POINTS).contains(&points), "points = {points} is out of range: it must be from 1 to {MAX_POINTS}");
+        require!(
+            (1..=MAX_POINTS).contains(&points),
+            "points = {points} is out of range: it must be from 1 to {MAX_POINTS}"
+        );
         let (spins, gaps, mut random) = (self.spins(), self.gaps(), ChaCha8Rng::seed_from_u64(seed));
-        let mut between = |[low, high]: [f64; 2]| low + (high - low) * f64::from(random.next_u32()) / f64::from(u32::MAX);
+        let mut between =
+            |[low, high]: [f64; 2]| low + (high - low) * f64::from(random.next_u32()) / f64::from(u32::MAX);
         let mut draw = |_| {
             let a = (1.0 - between(spins.map(|a| (1.0 - a).cbrt())).powi(3)).clamp(spins[0], spins[1]);
             // Below e = 1e-3 the direct solve's own ė starts to feel rounding.
@@ -102,14 +106,17 @@ impl Table {
     fn check_point(&self, a: f64, gap: f64, e: f64, backend: &Backend) -> Result<CheckedPoint> {
         let (p, region) = (separatrix(a, e)? + gap, Region::of(a, gap, e));
         let motion = Matching::Orbit.linearise(a, p, e);
-        let [p_rate, e_rate] = rates(&motion, Sum::new(motion, (0.01 * region.limit()).min(1e-7), backend)?.totals());
+        let [p_rate, e_rate] =
+            rates(&motion, Sum::new(motion, (0.01 * region.limit()).min(1e-7), backend)?.totals());
         let (direct, table) = (Rates::new(p_rate, e_rate * e), self.rates(a, p, e)?);
         let (p_scale, e_scale) = (direct.p_dot.abs(), (e * direct.p_dot / p).abs());
         let errors = Rates {
             p_dot: (table.p_dot - direct.p_dot).abs() / p_scale,
             e_dot: (table.e_dot - direct.e_dot).abs() / e_scale,
-            delta_p_dot: (table.delta_p_dot - direct.delta_p_dot).abs() / direct.delta_p_dot.abs().max(0.01 * p_scale),
-            delta_e_dot: (table.delta_e_dot - direct.delta_e_dot).abs() / direct.delta_e_dot.abs().max(0.01 * e_scale),
+            delta_p_dot: (table.delta_p_dot - direct.delta_p_dot).abs()
+                / direct.delta_p_dot.abs().max(0.01 * p_scale),
+            delta_e_dot: (table.delta_e_dot - direct.delta_e_dot).abs()
+                / direct.delta_e_dot.abs().max(0.01 * e_scale),
         };
         Ok(CheckedPoint { a, gap, e, region, errors })
     }

@@ -51,7 +51,8 @@ pub(super) fn encode(made: &Provenance, bands: &[SpinBand]) -> Vec<u8> {
     };
     let header = Header { made: made.clone(), bands: bands.iter().map(band).collect() };
     let header = serde_json::to_vec(&header).expect("the header is plain data");
-    let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u32).to_le_bytes(), &header].concat();
+    let mut bytes =
+        [&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u32).to_le_bytes(), &header].concat();
     for series in bands.iter().flat_map(|band| &band.band.patches).flat_map(|patch| &patch.groups) {
         bytes.extend(series.coefficients.iter().flat_map(|group| group.0).flat_map(f64::to_le_bytes));
     }
@@ -85,11 +86,18 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Contents, String> {
         return Err(format!("it has format version {version}, but this program reads version {VERSION}"));
     }
     let (header, mut numbers) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(cut)?;
-    let header: Header = serde_json::from_slice(header).map_err(|error| format!("its header is damaged: {error}"))?;
-    let bands: Option<Vec<SpinBand>> = header.bands.into_iter().map(|band| decode_band(band, &mut numbers)).collect();
+    let header: Header =
+        serde_json::from_slice(header).map_err(|error| format!("its header is damaged: {error}"))?;
+    let bands: Option<Vec<SpinBand>> =
+        header.bands.into_iter().map(|band| decode_band(band, &mut numbers)).collect();
     let adjoining = |bands: &[SpinBand]| bands.windows(2).all(|pair| pair[0].spins[1] == pair[1].spins[0]);
     let bands = bands.filter(|bands| !bands.is_empty() && adjoining(bands) && numbers.is_empty());
-    Ok(Contents { made: header.made, bands: bands.ok_or("its patches are inconsistent")?, checksum, bytes: bytes.len() })
+    Ok(Contents {
+        made: header.made,
+        bands: bands.ok_or("its patches are inconsistent")?,
+        checksum,
+        bytes: bytes.len(),
+    })
 }
 
 /// A band, if it is one that the kernels can run on.
@@ -97,15 +105,20 @@ fn decode_band(header: BandHeader, numbers: &mut &[u8]) -> Option<SpinBand> {
     let (mut patches, mut errors) = (Vec::<Patch>::new(), Vec::new());
     for PatchHeader { gap_roots: roots, error_estimate, rows, depths } in header.patches {
         let ([first_rows, second_rows], [first_depths, second_depths]) = (rows, depths);
-        let groups = [decode_series(first_rows, first_depths, numbers)?, decode_series(second_rows, second_depths, numbers)?];
+        let groups = [
+            decode_series(first_rows, first_depths, numbers)?,
+            decode_series(second_rows, second_depths, numbers)?,
+        ];
         let adjoins = patches.last().is_none_or(|outer| outer.roots[0] == roots[1]);
         (adjoins && 0.1 < roots[0] && roots[0] < roots[1] && roots[1] < 100.0).then_some(())?;
         patches.push(Patch { roots, groups });
         errors.push(error_estimate);
     }
-    let ([low, high], layer) = (header.spins, Layer { top: header.top_eccentricity, width: header.layer_width });
+    let ([low, high], layer) =
+        (header.spins, Layer { top: header.top_eccentricity, width: header.layer_width });
     let sound = -1.0 < low && low <= high && high < 1.0 && (1..=MAX_PATCHES).contains(&patches.len());
-    let sound = sound && (MAX_ECCENTRICITY..1.0).contains(&layer.top) && layer.width.iter().all(|&width| width > 0.0);
+    let sound =
+        sound && (MAX_ECCENTRICITY..1.0).contains(&layer.top) && layer.width.iter().all(|&width| width > 0.0);
     sound.then_some(SpinBand { spins: header.spins, band: Band::new(layer, patches), errors })
 }
 
@@ -114,6 +127,7 @@ fn decode_series(rows: Vec<u8>, depths: Vec<u8>, numbers: &mut &[u8]) -> Option<
     let short = rows.iter().chain(&depths).all(|&count| usize::from(count) <= MAX_TERMS);
     (short && (1..=MAX_TERMS).contains(&rows.len()) && total(&rows) == depths.len()).then_some(())?;
     let words = numbers.split_off(..total(&depths) * size_of::<Coefficients>())?.as_chunks().0;
-    let coefficients = words.as_chunks().0.iter().map(|group| Coefficients(group.map(f64::from_le_bytes))).collect();
+    let coefficients =
+        words.as_chunks().0.iter().map(|group| Coefficients(group.map(f64::from_le_bytes))).collect();
     Some(Series { rows, depths, coefficients })
 }

@@ -20,15 +20,18 @@ pub(super) fn band(plans: &[PatchPlan], mut solved: &[Solved]) -> (Band, Vec<f64
         let nodes = plan.nodes();
         let own = solved.split_off(..nodes.len()).expect("every node is solved");
         let (mut tensors, least) = patch(plan, &nodes, own);
-        errors.push(tensors[GAP_RATE].tails().iter().sum::<f64>() / least[GAP_RATE] + tensors[DECAY].tails().iter().sum::<f64>());
-if std::env::var("TAILS").is_ok() { eprint!("{:.1e} {:.1e} {} {} |", least[GAP_RATE], tensors[GAP_RATE].evaluate(0.0, 1.0), tensor::pack(&tensors[..8]).depths.len(), 0); for f in [DECAY, GAP_RATE, OMEGA, OMEGA+1, TIME_BY_E, OMEGA_BY_E, SEPARATRIX_BY_E] { let t = tensors[f].tails().map(|t| t / if [GAP_RATE, OMEGA, OMEGA+1].contains(&f) { least[f] } else { 1.0 }); eprint!("{f}: {:.0e} {:.0e} {:.0e} | ", t[0], t[1], t[2]); } eprintln!(); }
+        errors.push(
+            tensors[GAP_RATE].tails().iter().sum::<f64>() / least[GAP_RATE]
+                + tensors[DECAY].tails().iter().sum::<f64>(),
+        );
 
         // Spin shifts are asked for a thousand times less accuracy than the path.
         let negligible: [f64; FUNCTIONS] = std::array::from_fn(|which| match which {
             DECAY => 1e-3 * plan.tolerance,
             GAP_RATE => 1e-3 * plan.tolerance * least[which],
-            _ if (OMEGA..OMEGA + 2).contains(&which) => 3e-3 * plan.tolerance * least[which],
-            _ => 0.5 * plan.tolerance,
+            _ if (OMEGA..OMEGA + 2).contains(&which) => 1e-2 * plan.tolerance * least[which],
+            DECAY_BY_SPIN | TIME_BY_SPIN => plan.tolerance,
+            _ => 3.0 * plan.tolerance,
         });
         for (group, negligible) in tensors.chunks_mut(LANES).zip(negligible.chunks(LANES)) {
             tensor::truncate(group, negligible);
@@ -36,7 +39,10 @@ if std::env::var("TAILS").is_ok() { eprint!("{:.1e} {:.1e} {} {} |", least[GAP_R
         for (tensor, outer) in tensors.iter_mut().zip(outer.iter().flatten()) {
             tensor.join(outer);
         }
-        patches.push(Patch { roots: plan.roots, groups: [tensor::pack(&tensors[..LANES]), tensor::pack(&tensors[LANES..])] });
+        patches.push(Patch {
+            roots: plan.roots,
+            groups: [tensor::pack(&tensors[..LANES]), tensor::pack(&tensors[LANES..])],
+        });
         outer = Some(tensors);
     }
     (Band::new(plans[0].layer, patches), errors)
@@ -74,7 +80,9 @@ fn patch(plan: &PatchPlan, nodes: &[Node], solved: &[Solved]) -> (Vec<Tensor>, [
             values[TIME_BY_E] = (time_by_e - response(0.0)[1]) / (node.e * scales[TIME_BY_E]);
         }
     }
-    let least = std::array::from_fn(|which| values.iter().map(|functions| functions[which].abs()).fold(f64::MAX, f64::min));
+    let least = std::array::from_fn(|which| {
+        values.iter().map(|functions| functions[which].abs()).fold(f64::MAX, f64::min)
+    });
     ((0..FUNCTIONS).map(|which| fit(&values, which)).collect(), least)
 }
 
@@ -82,12 +90,19 @@ fn patch(plan: &PatchPlan, nodes: &[Node], solved: &[Solved]) -> (Vec<Tensor>, [
 fn response(plan: &PatchPlan, path: &[Tensor; 2], separatrix: &Separatrix, gap: f64, e: f64) -> [f64; 2] {
     let ([offset, slope], s) = (Patch::distance_map(plan.roots), separatrix.initial_slope());
     let evaluate = |gap: Dual<f64>, e| {
-        let (distance, eccentricity) = (gap.sqrt().sqrt().recip() * slope + offset, Layer::coordinate(plan.layer.at(gap), e));
+        let (distance, eccentricity) =
+            (gap.sqrt().sqrt().recip() * slope + offset, Layer::coordinate(plan.layer.at(gap), e));
         let scales = scales(gap, e, Dual::fixed(s), Dual::fixed(separatrix.isco()));
-        [path[0].evaluate(distance, eccentricity) * scales[DECAY], (path[1].evaluate(distance, eccentricity) * scales[GAP_RATE]).recip()]
+        [
+            path[0].evaluate(distance, eccentricity) * scales[DECAY],
+            (path[1].evaluate(distance, eccentricity) * scales[GAP_RATE]).recip(),
+        ]
     };
     let [decay, time] = evaluate(Dual::fixed(gap), Dual::variable(e));
     let time_by_gap = evaluate(Dual::variable(gap), Dual::fixed(e))[1].delta / time.value;
     let decay_by_e = e * decay.delta;
-    [decay_by_e, (1.0 - s * e * decay.value) * time.delta / time.value - s * (time_by_gap + decay.value + decay_by_e)]
+    [
+        decay_by_e,
+        (1.0 - s * e * decay.value) * time.delta / time.value - s * (time_by_gap + decay.value + decay_by_e),
+    ]
 }

@@ -44,7 +44,8 @@ impl Record {
     fn encode(&self) -> Vec<u8> {
         let (Node { a, gap, e, tolerance }, [angular, radial]) = (self.node, self.solved.fluxes);
         let (index, modes) = (self.index as f64, self.solved.modes as f64);
-        let numbers = [index, a, gap, e, tolerance, angular.value, angular.delta, radial.value, radial.delta, modes];
+        let numbers =
+            [index, a, gap, e, tolerance, angular.value, angular.delta, radial.value, radial.delta, modes];
         let mut bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
@@ -57,7 +58,10 @@ impl Record {
         (crc32fast::hash(words.as_flattened()).to_le_bytes() == checksum).then_some(Self {
             index: index as usize,
             node: Node { a, gap, e, tolerance },
-            solved: Solved { fluxes: [Dual::new(angular, delta_angular), Dual::new(radial, delta_radial)], modes: modes as u64 },
+            solved: Solved {
+                fluxes: [Dual::new(angular, delta_angular), Dual::new(radial, delta_radial)],
+                modes: modes as u64,
+            },
         })
     }
 }
@@ -67,9 +71,16 @@ fn parse(path: &Path, mut file: &File) -> Result<(Header, Vec<Record>, u64)> {
     let mut bytes = Vec::new();
     (&mut file).take(MAX_BYTES).read_to_end(&mut bytes).map_err(Error::io(path))?;
     let start = bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-    let header = serde_json::from_slice::<Header>(&bytes[..start]).ok().filter(|header| header.format == FORMAT);
-    let header = header.ok_or_else(|| Error::Input(format!("{} does not hold solved nodes of a table", path.display())))?;
-    require!(header.version == VERSION, "{} has format version {}, but this program reads version {VERSION}", path.display(), header.version);
+    let header =
+        serde_json::from_slice::<Header>(&bytes[..start]).ok().filter(|header| header.format == FORMAT);
+    let header = header
+        .ok_or_else(|| Error::Input(format!("{} does not hold solved nodes of a table", path.display())))?;
+    require!(
+        header.version == VERSION,
+        "{} has format version {}, but this program reads version {VERSION}",
+        path.display(),
+        header.version
+    );
     let records = bytes[start..].chunks_exact(RECORD);
     let length = bytes.len() - records.remainder().len();
     Ok((header, records.filter_map(Record::decode).collect(), length as u64))
@@ -90,7 +101,8 @@ impl<'a> Journal<'a> {
     /// Starts a journal, or continues one of the same build, and returns what it holds.
     pub fn open(path: &'a Path, header: &Header) -> Result<(Self, Vec<Record>)> {
         let io = Error::io(path);
-        let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(&io)?;
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(&io)?;
         let busy = matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock));
         require!(!busy, "{} is in use by another build", path.display());
         if file.metadata().map_err(&io)?.len() == 0 {
@@ -102,7 +114,12 @@ impl<'a> Journal<'a> {
         require!(
             found == *header,
             "{} holds the nodes of another build (a = {}:{}, tolerance {:e}, shard {}/{}): remove it or choose another output",
-            path.display(), found.settings.spins[0], found.settings.spins[1], found.settings.tolerance, found.shard[0], found.shard[1]
+            path.display(),
+            found.settings.spins[0],
+            found.settings.spins[1],
+            found.settings.tolerance,
+            found.shard[0],
+            found.shard[1]
         );
         // A kill may have cut the last record short.
         file.seek(SeekFrom::Start(length)).map_err(&io)?;

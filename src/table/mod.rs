@@ -107,7 +107,10 @@ impl Table {
     /// The table inside the library: |a| ≤ 0.99, e ≤ 0.8, and gaps from 0.01 to 200.
     pub fn embedded() -> Self {
         static EMBEDDED: LazyLock<Table> = LazyLock::new(|| {
-            Table(Arc::new(file::decode(include_bytes!("../../tables/kerr.table")).expect("the embedded table is tested")))
+            Table(Arc::new(
+                file::decode(include_bytes!("../../tables/kerr.table"))
+                    .expect("the embedded table is tested"),
+            ))
         });
         EMBEDDED.clone()
     }
@@ -128,7 +131,11 @@ impl Table {
             band.band.patches.iter().zip(&band.errors).map(|(patch, &error_estimate)| PatchInfo {
                 a: band.spins,
                 gap: patch.roots.map(gap_of_root),
-                coefficients: patch.groups.iter().map(|series| size_of_val(&series.coefficients[..]) / 8).sum(),
+                coefficients: patch
+                    .groups
+                    .iter()
+                    .map(|series| size_of_val(&series.coefficients[..]) / 8)
+                    .sum(),
                 error_estimate,
             })
         });
@@ -144,9 +151,15 @@ impl Table {
         }
     }
 
-    fn assemble(settings: TableSettings, nodes: usize, modes: u64, bands: Vec<([f64; 2], Band, Vec<f64>)>) -> Self {
+    fn assemble(
+        settings: TableSettings,
+        nodes: usize,
+        modes: u64,
+        bands: Vec<([f64; 2], Band, Vec<f64>)>,
+    ) -> Self {
         let made = Provenance { program_version: env!("CARGO_PKG_VERSION").into(), settings, nodes, modes };
-        let bands: Vec<SpinBand> = bands.into_iter().map(|(spins, band, errors)| SpinBand { spins, band, errors }).collect();
+        let bands: Vec<SpinBand> =
+            bands.into_iter().map(|(spins, band, errors)| SpinBand { spins, band, errors }).collect();
         Self(Arc::new(file::decode(&file::encode(&made, &bands)).expect("a fitted table is a valid one")))
     }
 
@@ -167,7 +180,9 @@ impl Table {
     pub(crate) fn gaps(&self) -> [f64; 2] {
         let edges = |patches: &[Patch]| [patches[patches.len() - 1].roots[0], patches[0].roots[1]];
         let edges = self.bands().iter().map(|band| edges(&band.band.patches));
-        edges.fold([0.0, f64::MAX], |[low, high], [inner, outer]| [inner.max(low), outer.min(high)]).map(gap_of_root)
+        edges
+            .fold([0.0, f64::MAX], |[low, high], [inner, outer]| [inner.max(low), outer.min(high)])
+            .map(gap_of_root)
     }
 }
 

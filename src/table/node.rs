@@ -51,7 +51,8 @@ impl Node {
             let by_p = gradient.by_p[2 + which] / omega.value;
             functions[OMEGA + which] = omega.value;
             functions[OMEGA_BY_GAP + which] = by_p;
-            functions[OMEGA_BY_E + which] = gradient.by_e2[2 + which] / omega.value + functions[SEPARATRIX_BY_E] * by_p;
+            functions[OMEGA_BY_E + which] =
+                gradient.by_e2[2 + which] / omega.value + functions[SEPARATRIX_BY_E] * by_p;
             functions[OMEGA_BY_SPIN + which] = omega.delta / omega.value;
         }
         functions

@@ -25,7 +25,12 @@ struct Layout {
     terms_per_spare: Option<usize>,
 }
 
-const fn smooth(spins: [f64; 2], spin_nodes: usize, layer: f64, patches: &'static [(f64, [usize; 2])]) -> Layout {
+const fn smooth(
+    spins: [f64; 2],
+    spin_nodes: usize,
+    layer: f64,
+    patches: &'static [(f64, [usize; 2])],
+) -> Layout {
     Layout { spins, spin_nodes, layer: [layer, 1.0, 0.1], patches, terms_per_spare: None }
 }
 
@@ -44,7 +49,14 @@ const LAYOUTS: [Layout; 5] = [
         spins: [0.945, 0.999],
         spin_nodes: 11,
         layer: [5.0, 2.5, 0.1],
-        patches: &[(3.0, [18, 19]), (1.3, [12, 28]), (0.6, [15, 39]), (0.25, [14, 36]), (0.1, [13, 36]), (0.01, [13, 34])],
+        patches: &[
+            (3.0, [18, 19]),
+            (1.3, [12, 28]),
+            (0.6, [15, 39]),
+            (0.25, [14, 36]),
+            (0.1, [13, 36]),
+            (0.01, [13, 34]),
+        ],
         terms_per_spare: Some(3),
     },
 ];
@@ -71,10 +83,19 @@ impl TableSettings {
     pub(super) fn check(&self) -> Result<()> {
         let ([low, high], tolerance) = (self.spins, self.tolerance);
         for a in self.spins {
-            require!(a.abs() <= MAX_SPIN, "a = {a} is out of range: a table's spins must be from -{MAX_SPIN} to {MAX_SPIN}");
+            require!(
+                a.abs() <= MAX_SPIN,
+                "a = {a} is out of range: a table's spins must be from -{MAX_SPIN} to {MAX_SPIN}"
+            );
         }
-        require!(low == high || high - low >= 1e-6, "the spins {low}:{high} are no range: the second must be larger by 1e-6 or more");
-        require!((1e-8..=1e-2).contains(&tolerance), "tolerance = {tolerance:e} is out of range: it must be from 1e-8 to 1e-2");
+        require!(
+            low == high || high - low >= 1e-6,
+            "the spins {low}:{high} are no range: the second must be larger by 1e-6 or more"
+        );
+        require!(
+            (1e-8..=1e-2).contains(&tolerance),
+            "tolerance = {tolerance:e} is out of range: it must be from 1e-8 to 1e-2"
+        );
         Ok(())
     }
 
@@ -82,7 +103,9 @@ impl TableSettings {
     pub(super) fn bands(&self) -> Vec<Vec<PatchPlan>> {
         let [low, high] = self.spins;
         // Chebyshev series gain digits in proportion to their length.
-        let length = |nodes: f64| (nodes * (self.tolerance * 0.02).ln() / (Self::DEFAULT_TOLERANCE * 0.02).ln()).ceil() as usize;
+        let length = |nodes: f64| {
+            (nodes * (self.tolerance * 0.02).ln() / (Self::DEFAULT_TOLERANCE * 0.02).ln()).ceil() as usize
+        };
         let mut bands = Vec::new();
         for layout in &LAYOUTS {
             let spins = [layout.spins[0].max(low), layout.spins[1].min(high)];
@@ -167,7 +190,8 @@ impl PatchPlan {
                 nodes.extend((0..eccentricities).map(|j| {
                     let rise = 0.5 * reach * (chebyshev_node(j, eccentricities) + 1.0);
                     let e = width * rise * (rise + 2.0) * (rise * (rise + 2.0) + 2.0);
-                    let tolerance = (0.03 * self.tolerance * (0.1 + 3.0 * e)).max(ripple(a, gap, e)).min(1e-2);
+                    let tolerance =
+                        (0.03 * self.tolerance * (0.1 + 3.0 * e)).max(ripple(a, gap, e)).min(1e-2);
                     Node { a, gap, e, tolerance }
                 }));
             }

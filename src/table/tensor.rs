@@ -36,20 +36,30 @@ impl Fitter {
         let basis = basis_matrix(distances, across).kronecker(&basis_matrix(eccentricities, along));
         let factorise = |scatter: &[f64]| {
             let weights = DVector::from_column_slice(scatter).map(f64::recip);
-            let weighted = DMatrix::from_fn(basis.nrows(), basis.ncols(), |node, term| basis[(node, term)] * weights[node]);
+            let weighted = DMatrix::from_fn(basis.nrows(), basis.ncols(), |node, term| {
+                basis[(node, term)] * weights[node]
+            });
             let (q, r) = weighted.qr().unpack();
             (weights, q, r)
         };
-        Self { shape: [spins, across, along], planes: scatter.par_chunks(basis.nrows()).map(factorise).collect() }
+        Self {
+            shape: [spins, across, along],
+            planes: scatter.par_chunks(basis.nrows()).map(factorise).collect(),
+        }
     }
 
     pub fn fit(&self, values: &[f64]) -> Tensor {
         let spins = self.shape[0];
-        let planes = values.chunks(values.len() / spins).zip(&self.planes).map(|(values, (weights, q, r))| {
-            r.solve_upper_triangular_unchecked(&q.tr_mul(&DVector::from_column_slice(values).component_mul(weights)))
-        });
+        let planes =
+            values.chunks(values.len() / spins).zip(&self.planes).map(|(values, (weights, q, r))| {
+                r.solve_upper_triangular_unchecked(
+                    &q.tr_mul(&DVector::from_column_slice(values).component_mul(weights)),
+                )
+            });
         // The discrete cosine transform over the spins.
-        let mut coefficients = DMatrix::from_columns(&planes.collect::<Vec<_>>()) * basis_matrix(spins, spins) * (2.0 / spins as f64);
+        let mut coefficients = DMatrix::from_columns(&planes.collect::<Vec<_>>())
+            * basis_matrix(spins, spins)
+            * (2.0 / spins as f64);
         coefficients.column_mut(0).scale_mut(0.5);
         Tensor { shape: self.shape, values: coefficients.data.into() }
     }
@@ -70,7 +80,9 @@ impl Tensor {
         let mut basis = vec![0.0; self.shape[0]];
         chebyshev(coordinate, &mut basis);
         let plane = self.shape[1] * self.shape[2];
-        let value = |index: usize| basis.iter().enumerate().map(|(spin, t)| t * self.values[spin * plane + index]).sum();
+        let value = |index: usize| {
+            basis.iter().enumerate().map(|(spin, t)| t * self.values[spin * plane + index]).sum()
+        };
         Self { shape: [1, self.shape[1], self.shape[2]], values: (0..plane).map(value).collect() }
     }
 
@@ -101,7 +113,8 @@ impl Tensor {
         for spin in 0..shape[0] {
             for e in 0..shape[2] {
                 let theirs: f64 = (0..outer.shape[1]).map(|k| outer.get(spin, k, e)).sum();
-                let ours: f64 = (0..shape[1]).map(|k| self.get(spin, k, e) * if k % 2 == 0 { 1.0 } else { -1.0 }).sum();
+                let ours: f64 =
+                    (0..shape[1]).map(|k| self.get(spin, k, e) * if k % 2 == 0 { 1.0 } else { -1.0 }).sum();
                 for k in 0..shape[1] {
                     let share = [0.5, -0.5].get(k).unwrap_or(&0.0);
                     let index = joined.index(spin, k, e);
@@ -120,7 +133,9 @@ pub(super) fn truncate(group: &mut [Tensor], negligible: &[f64]) {
         let mut depth = 0;
         // The kept terms form a staircase, which has no holes to store.
         for k in (0..distances).rev() {
-            let matters = |spin: &usize| group.iter().zip(negligible).any(|(tensor, least)| tensor.get(*spin, k, e).abs() > *least);
+            let matters = |spin: &usize| {
+                group.iter().zip(negligible).any(|(tensor, least)| tensor.get(*spin, k, e).abs() > *least)
+            };
             depth = (0..spins).rfind(matters).map_or(0, |spin| spin + 1).max(depth.min(1));
             for tensor in &mut *group {
                 for spin in depth..spins {
@@ -135,8 +150,13 @@ pub(super) fn truncate(group: &mut [Tensor], negligible: &[f64]) {
 /// Stores a group of functions without their trailing zeros.
 pub(super) fn pack(group: &[Tensor]) -> Series {
     let [spins, distances, eccentricities] = group[0].shape;
-    let coefficients = |spin, k, e| Coefficients(std::array::from_fn::<_, LANES, _>(|which| group[which].get(spin, k, e)));
-    let depth = |k, e| (0..spins).rfind(|&spin| coefficients(spin, k, e) != Coefficients::default()).map_or(0, |spin| spin + 1);
+    let coefficients =
+        |spin, k, e| Coefficients(std::array::from_fn::<_, LANES, _>(|which| group[which].get(spin, k, e)));
+    let depth = |k, e| {
+        (0..spins)
+            .rfind(|&spin| coefficients(spin, k, e) != Coefficients::default())
+            .map_or(0, |spin| spin + 1)
+    };
     let row = |e| (0..distances).rfind(|&k| depth(k, e) > 0).map_or(0, |k| k + 1);
     let mut series = Series::default();
     for e in 0..=(0..eccentricities).rfind(|&e| row(e) > 0).unwrap_or(0) {

@@ -103,7 +103,10 @@ fn compare<T: Scalar>(coarse: &Solved<Dual<T>>, fine: &Solved<Dual<T>>, epsilon:
         difference[0] = worst(difference[0], size(change.re.value, change.im.value));
         difference[1] = worst(difference[1], size(change.re.delta, change.im.delta) / delta_size);
         let integral = fine.parts.integrals[side];
-        rounding = worst(rounding, epsilon * integral.bulk / integral.sum.re.to_f64().hypot(integral.sum.im.to_f64()));
+        rounding = worst(
+            rounding,
+            epsilon * integral.bulk / integral.sum.re.to_f64().hypot(integral.sum.im.to_f64()),
+        );
     }
     (difference, rounding)
 }

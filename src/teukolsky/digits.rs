@@ -35,12 +35,21 @@ pub struct DecimalOrbit<'a> {
 }
 
 /// Solves one mode to `digits` correct digits (at most 200) of each amplitude's modulus.
-pub fn mode_to_digits(orbit: DecimalOrbit, index: ModeIndex, fixed: Matching, digits: u32) -> Result<Mode<String>> {
-    require!((1..=MAX_DIGITS).contains(&digits), "digits = {digits} is out of range: it must be from 1 to {MAX_DIGITS}");
+pub fn mode_to_digits(
+    orbit: DecimalOrbit,
+    index: ModeIndex,
+    fixed: Matching,
+    digits: u32,
+) -> Result<Mode<String>> {
+    require!(
+        (1..=MAX_DIGITS).contains(&digits),
+        "digits = {digits} is out of range: it must be from 1 to {MAX_DIGITS}"
+    );
     index.check()?;
     let parse = |bits| -> Result<[Multiple; 4]> {
         let [a, p, e, sigma] = [orbit.a, orbit.p, orbit.e, orbit.sigma.unwrap_or("0")].map(|text| {
-            Multiple::parse(text, bits).ok_or_else(|| Error::Input(format!("`{text}` is not a decimal number")))
+            Multiple::parse(text, bits)
+                .ok_or_else(|| Error::Input(format!("`{text}` is not a decimal number")))
         });
         Ok([a?, p?, e?, sigma?])
     };

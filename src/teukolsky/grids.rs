@@ -52,7 +52,8 @@ pub(super) struct Grids<T> {
 
 impl<T: Scalar> Grids<T> {
     pub fn new(motion: Motion<T>) -> Self {
-        let rough = Motion::new(motion.a.to_f64(), motion.p.to_f64(), motion.e.to_f64(), motion.sigma.to_f64());
+        let rough =
+            Motion::new(motion.a.to_f64(), motion.p.to_f64(), motion.e.to_f64(), motion.sigma.to_f64());
         let fastest_turn = rough.fastest_turn();
         let singularities = Singularities::new(&rough);
         let terms_per_fold = |stretch| singularities.terms(stretch, 1e-300) as f64 / 690.0;
@@ -89,7 +90,10 @@ impl<T: Scalar> Grids<T> {
         }
         let (slope, folds) = (self.probes.steepest(f64::from(m), omega), -accuracy.ln());
         let terms = folds * self.terms_per_fold;
-        0.55 * (slope + terms) + terms.sqrt() * (0.2 * slope.sqrt() + 0.45 * f64::from(l).sqrt()) + 0.03 * folds + 1.0
+        0.55 * (slope + terms)
+            + terms.sqrt() * (0.2 * slope.sqrt() + 0.45 * f64::from(l).sqrt())
+            + 0.03 * folds
+            + 1.0
     }
 
     /// The smallest cached grid with at least `needed` nodes, or the largest.

@@ -21,6 +21,7 @@ const MAX_N: i32 = 100_000;
 const TRUSTED: [f64; 2] = [5e-10, 5e-7];
 
 /// How to get the arbitrary-precision solver.
+#[cfg(not(feature = "mpfr"))]
 pub(crate) const MPFR_HINT: &str = "build with `cargo build --release --features mpfr`";
 
 /// The three indices of a mode, whose frequency is mΩ_φ + nΩ_r.
@@ -42,9 +43,15 @@ impl ModeIndex {
 
     fn check(self) -> Result<()> {
         let Self { l, m, n } = self;
-        require!((2..=MAX_L).contains(&l), "l = {l} is out of range: gravitational modes have l from 2, up to {MAX_L} here");
+        require!(
+            (2..=MAX_L).contains(&l),
+            "l = {l} is out of range: gravitational modes have l from 2, up to {MAX_L} here"
+        );
         require!(m.unsigned_abs() <= l, "m = {m} is out of range: it must be from -{l} to {l}");
-        require!((-MAX_N..=MAX_N).contains(&n), "n = {n} is out of range: it must be from -{MAX_N} to {MAX_N}");
+        require!(
+            (-MAX_N..=MAX_N).contains(&n),
+            "n = {n} is out of range: it must be from -{MAX_N} to {MAX_N}"
+        );
         Ok(())
     }
 }

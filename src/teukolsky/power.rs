@@ -23,7 +23,10 @@ pub(crate) fn action_fluxes<T: Scalar>(motion: &Motion<T>, m: i32, mode: &Solved
     let starobinsky = ((lambda + 2.0).square() + mixed * 4.0) * (lambda.square() + mixed * 36.0)
         + (lambda * 2.0 + 3.0) * c * (c * 96.0 - 48.0 * f64::from(m))
         + (omega * kappa).square() * 144.0;
-    let absorption = diameter.square().square() * diameter * k * 256.0
+    let absorption = diameter.square().square()
+        * diameter
+        * k
+        * 256.0
         * (k.square() + four_epsilon2)
         * (k.square() + four_epsilon2 * 4.0)
         / starobinsky;

@@ -102,7 +102,8 @@ impl<T: Working> Solver<T> {
         for (position, request) in requests.iter().enumerate() {
             let ModeIndex { l, m, n } = request.index;
             let mode = Mode { l, m, omega: self.omega(request.index) };
-            let needed = self.grids.needed(request.index, mode.omega.to_f64(), request.accuracy) * request.oversampling;
+            let needed = self.grids.needed(request.index, mode.omega.to_f64(), request.accuracy)
+                * request.oversampling;
             require!(
                 needed <= MAX_NODES as f64,
                 "the mode ({l}, {m}, {n}) oscillates too fast on this orbit: it needs {needed:.0} nodes, and the limit is {MAX_NODES}"
@@ -132,7 +133,9 @@ impl<T: Working> Solver<T> {
         };
         let chunks = order.par_chunks(T::GROUP);
         let results: Vec<Vec<R>> = match backend.gpu() {
-            None => chunks.zip(groups.par_iter().map(|&group| T::solve(group, None))).map(finish_group).collect(),
+            None => {
+                chunks.zip(groups.par_iter().map(|&group| T::solve(group, None))).map(finish_group).collect()
+            }
             Some(gpu) => chunks.zip(solve_on_gpu(gpu, &groups)?).map(finish_group).collect(),
         };
         let mut placed: Vec<Option<R>> = requests.iter().map(|_| None).collect();

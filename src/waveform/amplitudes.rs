@@ -73,7 +73,12 @@ impl Builder<'_> {
     }
 
     /// What a mode and its mirror image add to their harmonics.
-    fn seen(&self, ModeIndex { m, n, .. }: ModeIndex, strain: Complex64, observed: [f64; 2]) -> [(Harmonic, Complex64); 2] {
+    fn seen(
+        &self,
+        ModeIndex { m, n, .. }: ModeIndex,
+        strain: Complex64,
+        observed: [f64; 2],
+    ) -> [(Harmonic, Complex64); 2] {
         // The two factors (−1)^l of the mirror image's amplitude and harmonic cancel.
         let turned = strain * Complex64::cis(f64::from(m) * self.options.phi);
         [((m, n), turned * observed[0]), ((-m, -n), turned.conj() * observed[1])]
@@ -86,7 +91,8 @@ impl Builder<'_> {
             let (t, solver) = self.node(index, count);
             Ok((t, search(&solver, Measure::Strain(&|_| 1.0), 0.2 * tolerance, &Backend::cpu())?.terms))
         };
-        let (times, spectra): (Vec<f64>, Vec<_>) = (0..count).into_par_iter().map(explore).collect::<Result<_>>()?;
+        let (times, spectra): (Vec<f64>, Vec<_>) =
+            (0..count).into_par_iter().map(explore).collect::<Result<_>>()?;
 
         // The power of each mode on either side, and of each harmonic, averaged over time.
         let (mut of_modes, mut of_harmonics) = (BTreeMap::new(), BTreeMap::new());
@@ -99,19 +105,32 @@ impl Builder<'_> {
                     *of_modes.entry((harmonic, term.index.l)).or_insert(0.0) += share * amplitude.norm_sqr();
                 }
             }
-            spectrum.into_iter().for_each(|(harmonic, sum)| *of_harmonics.entry(harmonic).or_insert(0.0) += share * sum.norm_sqr());
+            spectrum.into_iter().for_each(|(harmonic, sum)| {
+                *of_harmonics.entry(harmonic).or_insert(0.0) += share * sum.norm_sqr()
+            });
         }
         let total: f64 = of_harmonics.values().sum();
         let harmonics = strongest(of_harmonics, 0.5 * tolerance * total);
         of_modes.retain(|(harmonic, _), _| harmonics.contains(harmonic));
-        let canonical = |((m, n), l): (Harmonic, u32)| if (m, n) < (0, 0) { ModeIndex { l, m: -m, n: -n } } else { ModeIndex { l, m, n } };
-        let modes: BTreeSet<ModeIndex> = strongest(of_modes, 0.1 * tolerance * total).into_iter().map(canonical).collect();
+        let canonical = |((m, n), l): (Harmonic, u32)| {
+            if (m, n) < (0, 0) { ModeIndex { l, m: -m, n: -n } } else { ModeIndex { l, m, n } }
+        };
+        let modes: BTreeSet<ModeIndex> =
+            strongest(of_modes, 0.1 * tolerance * total).into_iter().map(canonical).collect();
         Ok((modes.into_iter().collect(), harmonics.into_iter().collect()))
     }
 
-    fn solve(&self, solver: &Solver<f64>, modes: &[ModeIndex], harmonics: &[Harmonic]) -> Result<Vec<Complex64>> {
+    fn solve(
+        &self,
+        solver: &Solver<f64>,
+        modes: &[ModeIndex],
+        harmonics: &[Harmonic],
+    ) -> Result<Vec<Complex64>> {
         let accuracy = (1e-4 * self.options.mode_tolerance.sqrt()).min(1e-6);
-        let requests: Vec<Request> = modes.iter().map(|&index| Request { index, accuracy, horizon: false, oversampling: 1.0 }).collect();
+        let requests: Vec<Request> = modes
+            .iter()
+            .map(|&index| Request { index, accuracy, horizon: false, oversampling: 1.0 })
+            .collect();
         let seen = solver.solve(&requests, &Backend::cpu(), |request, mode| {
             let amplitude = Complex64::new(mode.amplitudes[0].re, mode.amplitudes[0].im);
             self.seen(request.index, amplitude / (mode.omega * mode.omega), mode.parts.observed)
@@ -119,7 +138,9 @@ impl Builder<'_> {
         let mut values = vec![Complex64::ZERO; harmonics.len()];
         for (harmonic, amplitude) in seen.into_iter().flatten() {
             if !amplitude.is_finite() {
-                return Err(Error::Accuracy(format!("the amplitude of the harmonic {harmonic:?} did not converge")));
+                return Err(Error::Accuracy(format!(
+                    "the amplitude of the harmonic {harmonic:?} did not converge"
+                )));
             }
             if let Ok(position) = harmonics.binary_search(&harmonic) {
                 values[position] += amplitude;
@@ -164,17 +185,21 @@ impl Amplitudes {
         let solve = |index, count| {
             let (t, solver) = builder.node(index, count);
             let [omega_r, omega_phi] = solver.frequencies;
-            let speeds = harmonics.iter().map(|&(m, n)| (f64::from(m) * omega_phi + f64::from(n) * omega_r).abs());
+            let speeds =
+                harmonics.iter().map(|&(m, n)| (f64::from(m) * omega_phi + f64::from(n) * omega_r).abs());
             Ok(((t, speeds.fold(0.0, f64::max)), builder.solve(&solver, &modes, &harmonics)?))
         };
         type Nodes = (Vec<(f64, f64)>, Vec<Vec<Complex64>>);
         let count = options.amplitude_nodes.unwrap_or(if barely_moves { 2 } else { 5 });
-        let (mut places, mut values) = (0..count).into_par_iter().map(|index| solve(index, count)).collect::<Result<Nodes>>()?;
+        let (mut places, mut values) =
+            (0..count).into_par_iter().map(|index| solve(index, count)).collect::<Result<Nodes>>()?;
 
         while options.amplitude_nodes.is_none() {
             let (old, count) = (Lobatto::new(values.len()), 2 * values.len() - 1);
             if count > MAX_NODES {
-                return Err(Error::Accuracy(format!("the amplitudes need over {MAX_NODES} nodes: loosen the mode tolerance")));
+                return Err(Error::Accuracy(format!(
+                    "the amplitudes need over {MAX_NODES} nodes: loosen the mode tolerance"
+                )));
             }
             let between = (1..count).into_par_iter().step_by(2).map(|index| solve(index, count));
             let (new_places, new_values) = between.collect::<Result<Nodes>>()?;
@@ -182,7 +207,12 @@ impl Amplitudes {
             for (gap, actual) in new_values.iter().enumerate() {
                 let guess = combine(&old.weights(lobatto::node(2 * gap + 1, count)), &values);
                 let span = (places[gap + 1].0 - places[gap].0).max(f64::MIN_POSITIVE.sqrt());
-                missed += span * actual.iter().zip(guess).map(|(actual, guess)| (actual - guess).norm_sqr()).sum::<f64>();
+                missed += span
+                    * actual
+                        .iter()
+                        .zip(guess)
+                        .map(|(actual, guess)| (actual - guess).norm_sqr())
+                        .sum::<f64>();
                 total += span * actual.iter().map(Complex64::norm_sqr).sum::<f64>();
             }
             for (gap, (place, value)) in new_places.into_iter().zip(new_values).enumerate() {
@@ -194,7 +224,14 @@ impl Amplitudes {
             }
         }
         let fastest = places.iter().map(|place| place.1).fold(0.0, f64::max);
-        Ok(Self { interpolation: Lobatto::new(values.len()), harmonics, values, modes: modes.len(), fastest, axis: builder.axis })
+        Ok(Self {
+            interpolation: Lobatto::new(values.len()),
+            harmonics,
+            values,
+            modes: modes.len(),
+            fastest,
+            axis: builder.axis,
+        })
     }
 
     /// The amplitudes of the harmonics at `gap`.

@@ -20,7 +20,8 @@ impl Lobatto {
         let last = self.0.len() - 1;
         let weight = |(index, &node): (usize, &f64)| {
             let size = if index == 0 || index == last { 0.5 } else { 1.0 };
-            (if index % 2 == 0 { size } else { -size }) / if (x - node).abs() < 1e-100 { 1e-100 } else { x - node }
+            (if index % 2 == 0 { size } else { -size })
+                / if (x - node).abs() < 1e-100 { 1e-100 } else { x - node }
         };
         let weights: Vec<f64> = self.0.iter().enumerate().map(weight).collect();
         let total: f64 = weights.iter().sum();
@@ -30,7 +31,8 @@ impl Lobatto {
 
 /// `[power][node]`: the coefficients in x ∈ [−1, 1] of the polynomial through `N` nodes.
 pub(super) fn monomials<const N: usize>() -> [[f64; N]; N] {
-    let powers = nalgebra::DMatrix::from_fn(N, N, |index, power| (2.0 * node(index, N) - 1.0).powi(power as i32));
+    let powers =
+        nalgebra::DMatrix::from_fn(N, N, |index, power| (2.0 * node(index, N) - 1.0).powi(power as i32));
     let inverse = powers.try_inverse().expect("the nodes are distinct");
     std::array::from_fn(|power| std::array::from_fn(|index| inverse[(power, index)]))
 }

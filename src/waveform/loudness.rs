@@ -37,12 +37,24 @@ pub struct Loudness {
 }
 
 /// The loudness of each system at its distance in Gpc; NaN for a system that cannot run.
-pub fn signal_to_noise(evolver: &Evolver, systems: &[System], distances: &[f64], noise: &NoiseCurve) -> Result<Vec<Loudness>> {
-    require!(systems.len() == distances.len(), "{} systems need as many distances, not {}", systems.len(), distances.len());
+pub fn signal_to_noise(
+    evolver: &Evolver,
+    systems: &[System],
+    distances: &[f64],
+    noise: &NoiseCurve,
+) -> Result<Vec<Loudness>> {
+    require!(
+        systems.len() == distances.len(),
+        "{} systems need as many distances, not {}",
+        systems.len(),
+        distances.len()
+    );
     let one = |(system, &distance): (&System, &f64)| {
         let track = Track::new(evolver, system).ok().filter(|_| distance > 0.0);
         match track.map(|track| loudness(&track, distance, noise, 1)) {
-            None | Some(Err(Error::Accuracy(_) | Error::Input(_))) => Ok(Loudness { snr: f64::NAN, dephasing: f64::NAN }),
+            None | Some(Err(Error::Accuracy(_) | Error::Input(_))) => {
+                Ok(Loudness { snr: f64::NAN, dephasing: f64::NAN })
+            }
             Some(result) => result,
         }
     };
@@ -67,11 +79,17 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
     let hertz = (TAU * track.units.mass).recip();
     let axis = |gap: f64| (gap + 1.0).ln();
     let [first, last] = track.gaps.map(axis);
-    let count = refinement * if first - last < 0.02 { 1 } else { (2.5 + 1.5 * (first - last).sqrt() + 0.4 * (first - last)) as usize };
+    let count = refinement
+        * if first - last < 0.02 {
+            1
+        } else {
+            (2.5 + 1.5 * (first - last).sqrt() + 0.4 * (first - last)) as usize
+        };
     // The outermost nodes stand a little inside the ends, since the separatrix is dear and brief.
     let inset = 0.5 * lobatto::node(1, 2 * count + 1);
     let lines = |index| -> Result<Vec<Line>> {
-        let position = if count == 1 { 0.5 } else { inset + (1.0 - 2.0 * inset) * lobatto::node(index, count) };
+        let position =
+            if count == 1 { 0.5 } else { inset + (1.0 - 2.0 * inset) * lobatto::node(index, count) };
         let motion = track.passing((first + position * (last - first)).exp() - 1.0).1;
         spectrum(motion, &|omega| noise.guide(omega * hertz), TOLERANCE / refinement.pow(4) as f64)
     };
@@ -82,9 +100,16 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
     let power = 1.0 + 4.0 * (1.0 - track.gaps[1] / track.gaps[0]).max(0.0);
     let time = |step: f64| total * (1.0 - (1.0 - step / steps as f64).powf(power));
     let (interpolation, mut sums) = (Lobatto::new(count), [0.0; 2]);
-    for (step, (gap, state)) in track.at((0..steps).map(|step| time(step as f64 + 0.5))).into_iter().enumerate() {
-        let centre = NoiseCurve::position(Motion::new(track.system.a, state.p, state.e, 0.0).fastest_turn() * hertz);
-        let position = if count == 1 { 0.0 } else { ((axis(gap) - first) / (last - first) - inset) / (1.0 - 2.0 * inset) };
+    for (step, (gap, state)) in
+        track.at((0..steps).map(|step| time(step as f64 + 0.5))).into_iter().enumerate()
+    {
+        let centre =
+            NoiseCurve::position(Motion::new(track.system.a, state.p, state.e, 0.0).fastest_turn() * hertz);
+        let position = if count == 1 {
+            0.0
+        } else {
+            ((axis(gap) - first) / (last - first) - inset) / (1.0 - 2.0 * inset)
+        };
         let mut moments = [0.0; 4];
         for (lines, weight) in nodes.iter().zip(interpolation.weights(position)) {
             for line in lines {
@@ -92,7 +117,8 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
                 moments = std::array::from_fn(|which| moments[which] + weight * line.moments[which]);
             }
         }
-        let (span, [phi, r]) = (time(step as f64 + 1.0) - time(step as f64), [state.delta_phase_phi, state.delta_phase_r]);
+        let (span, [phi, r]) =
+            (time(step as f64 + 1.0) - time(step as f64), [state.delta_phase_phi, state.delta_phase_r]);
         let weight = span * trend(state.p, state.e);
         // At the edge of a band, interpolation can undershoot zero.
         sums[0] += weight * moments[0].max(0.0);
@@ -107,11 +133,15 @@ fn spectrum(motion: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance
     let mut harmonics = BTreeMap::new();
     for term in search(&solver, Measure::Strain(weight), tolerance, &Backend::cpu())?.terms {
         let omega = term.omega.value;
-        harmonics.entry((term.index.m, term.index.n)).or_insert((omega, 0.0)).1 += term.action[0].value / omega;
+        harmonics.entry((term.index.m, term.index.n)).or_insert((omega, 0.0)).1 +=
+            term.action[0].value / omega;
     }
     let line = |((m, n), (omega, power)): ((i32, i32), (f64, f64))| {
         let (m, n, power) = (f64::from(m), f64::from(n), power / trend(motion.p, motion.e));
-        Line { offset: (omega / motion.fastest_turn()).ln() / STEP, moments: [1.0, m * m, 2.0 * m * n, n * n].map(|factor| factor * power) }
+        Line {
+            offset: (omega / motion.fastest_turn()).ln() / STEP,
+            moments: [1.0, m * m, 2.0 * m * n, n * n].map(|factor| factor * power),
+        }
     };
     Ok(harmonics.into_iter().map(line).collect())
 }
@@ -136,7 +166,11 @@ mod tests {
             (3e6, 0.3, 10.0, 0.0, Some(0.1)),
         ];
         for (m1, a, p0, e0, duration) in systems {
-            let track = Track::new(&evolver, &System { duration, ..System::new(m1, 10.0, a, Start::Orbit { p0, e0 }) }).unwrap();
+            let track = Track::new(
+                &evolver,
+                &System { duration, ..System::new(m1, 10.0, a, Start::Orbit { p0, e0 }) },
+            )
+            .unwrap();
             let [quick, fine] = [1, 3].map(|refinement| loudness(&track, 1.0, &noise, refinement).unwrap());
             let errors = [quick.snr / fine.snr - 1.0, quick.dephasing / fine.dephasing - 1.0];
             println!("{m1} {a} {p0} {e0}: {quick:?} {errors:?}");

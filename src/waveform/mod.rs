@@ -59,25 +59,50 @@ pub struct WaveformOptions {
 impl WaveformOptions {
     /// An observer, with starting phases of 0, a step of 10 s and a tolerance of 1e-5.
     pub fn new(distance: f64, theta: f64, phi: f64) -> Self {
-        Self { distance, theta, phi, phase_r0: 0.0, phase_phi0: 0.0, dt: 10.0, mode_tolerance: 1e-5, amplitude_nodes: None }
+        Self {
+            distance,
+            theta,
+            phi,
+            phase_r0: 0.0,
+            phase_phi0: 0.0,
+            dt: 10.0,
+            mode_tolerance: 1e-5,
+            amplitude_nodes: None,
+        }
     }
 
     /// Whether every value is within its range.
     pub fn check(&self) -> Result<()> {
         let Self { distance, theta, dt, mode_tolerance, .. } = *self;
-        require!((1e-30..=1e30).contains(&distance), "distance = {distance} is out of range: it must be from 1e-30 to 1e30 Gpc");
+        require!(
+            (1e-30..=1e30).contains(&distance),
+            "distance = {distance} is out of range: it must be from 1e-30 to 1e30 Gpc"
+        );
         // π rounded up to six decimals still means π.
-        require!((0.0..=PI + 1e-5).contains(&theta), "theta = {theta} is out of range: it must be from 0 to pi radians");
-        for (name, angle) in [("phi", self.phi), ("phase_r0", self.phase_r0), ("phase_phi0", self.phase_phi0)] {
-            require!(angle.abs() <= MAX_PHASE, "{name} = {angle} is out of range: it must be within {MAX_PHASE:e} radians of 0");
+        require!(
+            (0.0..=PI + 1e-5).contains(&theta),
+            "theta = {theta} is out of range: it must be from 0 to pi radians"
+        );
+        for (name, angle) in [("phi", self.phi), ("phase_r0", self.phase_r0), ("phase_phi0", self.phase_phi0)]
+        {
+            require!(
+                angle.abs() <= MAX_PHASE,
+                "{name} = {angle} is out of range: it must be within {MAX_PHASE:e} radians of 0"
+            );
         }
-        require!(dt > 0.0 && dt.is_finite(), "dt = {dt} is out of range: it must be a finite number of seconds above 0");
+        require!(
+            dt > 0.0 && dt.is_finite(),
+            "dt = {dt} is out of range: it must be a finite number of seconds above 0"
+        );
         require!(
             (1e-12..=0.1).contains(&mode_tolerance),
             "mode_tolerance = {mode_tolerance:e} is out of range: it must be from 1e-12 to 0.1"
         );
         let nodes = self.amplitude_nodes.unwrap_or(2);
-        require!((2..=MAX_NODES).contains(&nodes), "amplitude_nodes = {nodes} is out of range: it must be from 2 to {MAX_NODES}");
+        require!(
+            (2..=MAX_NODES).contains(&nodes),
+            "amplitude_nodes = {nodes} is out of range: it must be from 2 to {MAX_NODES}"
+        );
         Ok(())
     }
 }
@@ -173,7 +198,9 @@ impl Waveform {
         // The matching only matters to a spinning body.
         let about_spin = |flag: Flags| flag == Flags::LARGE_MATCHING || flag == Flags::CIRCULAR_MATCHING;
         let (inspiral, spins) = (self.inspiral(), self.track.system.chi2 != 0.0);
-        let flags = Flags::ALL.iter().filter(|(flag, ..)| inspiral.flags.contains(*flag) && (spins || !about_spin(*flag)));
+        let flags = Flags::ALL
+            .iter()
+            .filter(|(flag, ..)| inspiral.flags.contains(*flag) && (spins || !about_spin(*flag)));
         aliased.into_iter().chain(flags.map(|(.., meaning)| (*meaning).to_owned())).collect()
     }
 
@@ -186,7 +213,10 @@ impl Waveform {
     /// The samples from number `first` on, as many as `strain` holds.
     pub fn fill(&self, mut first: usize, strain: &mut [Complex64]) -> Result<()> {
         let (count, samples) = (strain.len(), self.samples());
-        require!(first <= samples && count <= samples - first, "{count} samples from {first} on reach beyond the {samples} there are");
+        require!(
+            first <= samples && count <= samples - first,
+            "{count} samples from {first} on reach beyond the {samples} there are"
+        );
         let mut strain: &mut [[f64; 2]] = bytemuck::cast_slice_mut(strain);
         let most_segments = (CHUNK_BYTES / (self.harmonics() * size_of::<Cubic>())).max(1);
         while !strain.is_empty() {
@@ -199,8 +229,14 @@ impl Waveform {
             if let Some(gpu) = self.backend.gpu() {
                 gpu.sum_strain(&self.runs, &segments, &amplitudes, chunk)?;
             } else {
-                let parts: Vec<_> = segments.iter().filter_map(|segment| chunk.split_off_mut(..segment.samples as usize)).collect();
-                segments.par_iter().zip(parts).for_each(|(segment, part)| strain::sum(&self.runs, segment, &amplitudes, part));
+                let parts: Vec<_> = segments
+                    .iter()
+                    .filter_map(|segment| chunk.split_off_mut(..segment.samples as usize))
+                    .collect();
+                segments
+                    .par_iter()
+                    .zip(parts)
+                    .for_each(|(segment, part)| strain::sum(&self.runs, segment, &amplitudes, part));
             }
             first = wanted.end;
         }

@@ -42,7 +42,11 @@ impl NoiseCurve {
     /// The same with the galactic foreground (their equation 14) that is left after 0.5, 1, 2 or 4 years.
     pub fn lisa_with_foreground(years: f64) -> Result<Self> {
         let fit = FOREGROUNDS.into_iter().find(|fit| fit.0 == years);
-        let unknown = || Error::Input(format!("foreground = {years} has no published fit: it must be 0.5, 1, 2 or 4 years"));
+        let unknown = || {
+            Error::Input(format!(
+                "foreground = {years} has no published fit: it must be 0.5, 1, 2 or 4 years"
+            ))
+        };
         Ok(Self::new(Source::Lisa(Some(fit.ok_or_else(unknown)?))))
     }
 
@@ -62,26 +66,35 @@ impl NoiseCurve {
             );
             before = frequency;
         }
-        Ok(Self::new(Source::Points(points.into_iter().map(|(frequency, density)| (frequency.ln(), density.ln())).collect())))
+        Ok(Self::new(Source::Points(
+            points.into_iter().map(|(frequency, density)| (frequency.ln(), density.ln())).collect(),
+        )))
     }
 
     fn new(source: Source) -> Self {
         let mut curve = Self { source, weights: Arc::new([]) };
         let steps = ((RANGE[1] - RANGE[0]) / STEP) as usize;
-        curve.weights = (0..=steps).map(|step| curve.density((RANGE[0] + STEP * step as f64).exp()).recip()).collect();
+        curve.weights =
+            (0..=steps).map(|step| curve.density((RANGE[0] + STEP * step as f64).exp()).recip()).collect();
         curve
     }
 
     /// The density at `frequency`, in 1/Hz; infinite where the detector is deaf.
     pub fn density(&self, frequency: f64) -> f64 {
         match &self.source {
-            Source::Lisa(foreground) => lisa(frequency) + foreground.map_or(0.0, |(_, fit)| galaxy(frequency, fit)),
+            Source::Lisa(foreground) => {
+                lisa(frequency) + foreground.map_or(0.0, |(_, fit)| galaxy(frequency, fit))
+            }
             Source::Points(points) => {
                 let log = frequency.ln();
                 let after = points.partition_point(|point| point.0 < log).clamp(1, points.len() - 1);
                 let (left, right) = (points[after - 1], points[after]);
                 let share = (log - left.0) / (right.0 - left.0);
-                if (0.0..=1.0).contains(&share) { (left.1 + share * (right.1 - left.1)).exp() } else { f64::INFINITY }
+                if (0.0..=1.0).contains(&share) {
+                    (left.1 + share * (right.1 - left.1)).exp()
+                } else {
+                    f64::INFINITY
+                }
             }
         }
     }
@@ -93,7 +106,11 @@ impl NoiseCurve {
             Source::Lisa(Some((years, _))) => format!("lisa with the foreground of {years} years"),
             Source::Points(points) => {
                 // Single precision hides the last bit of the platform's logarithm.
-                let bytes: Vec<u8> = points.iter().flat_map(|&(x, y)| [x as f32, y as f32]).flat_map(f32::to_le_bytes).collect();
+                let bytes: Vec<u8> = points
+                    .iter()
+                    .flat_map(|&(x, y)| [x as f32, y as f32])
+                    .flat_map(f32::to_le_bytes)
+                    .collect();
                 format!("{} points, checksum {:08x}", points.len(), crc32fast::hash(&bytes))
             }
         }

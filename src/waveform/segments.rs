@@ -42,7 +42,9 @@ impl Waveform {
         let mut length = MAX_SAMPLES;
         while first < samples {
             length = length.min(samples - first);
-            let [(before, start), (after, end)] = self.track.at([first, first + length - 1].map(|index| index as f64 * dt))[..] else {
+            let [(before, start), (after, end)] =
+                self.track.at([first, first + length - 1].map(|index| index as f64 * dt))[..]
+            else {
                 unreachable!("two times give two states")
             };
             let excess = ((before / after).ln() / CHANGE).max((end.phase_phi - start.phase_phi) / MAX_TURN);
@@ -50,27 +52,47 @@ impl Waveform {
                 first += length;
                 ends.push(first);
             }
-            length = ((length as f64 * (0.9 / excess).min(2.0)) as usize).clamp(1 + usize::from(excess < 0.5), MAX_SAMPLES);
+            length = ((length as f64 * (0.9 / excess).min(2.0)) as usize)
+                .clamp(1 + usize::from(excess < 0.5), MAX_SAMPLES);
         }
         ends
     }
 
     /// The parts of `segments` that lie within `wanted`, and their amplitudes.
-    pub(super) fn polynomials(&self, segments: Range<usize>, wanted: &Range<usize>) -> (Vec<Segment>, Vec<Cubic>) {
+    pub(super) fn polynomials(
+        &self,
+        segments: Range<usize>,
+        wanted: &Range<usize>,
+    ) -> (Vec<Segment>, Vec<Cubic>) {
         let (quintic, cubic, terms) = (monomials::<6>(), monomials::<4>(), self.amplitudes.harmonics.len());
-        let (scale, chi2, options) = (self.track.strain_scale(self.options.distance), self.track.system.chi2, &self.options);
+        let (scale, chi2, options) =
+            (self.track.strain_scale(self.options.distance), self.track.system.chi2, &self.options);
         let mut amplitudes = vec![Cubic::default(); segments.len() * terms];
         let origin = segments.start;
         let fit = |(index, cubics): (usize, &mut [Cubic])| {
             let (first, end) = (index.checked_sub(1).map_or(0, |before| self.ends[before]), self.ends[index]);
             let span = (end - 1 - first) as f64;
-            let states = |count| self.track.at((0..count).map(|node| (first as f64 + span * lobatto::node(node, count)) * options.dt));
+            let states = |count| {
+                self.track
+                    .at((0..count)
+                        .map(|node| (first as f64 + span * lobatto::node(node, count)) * options.dt))
+            };
 
             let phases: Vec<[f64; 2]> = (states(6).iter())
-                .map(|(_, state)| [state.phase_r + chi2 * state.delta_phase_r, state.phase_phi + chi2 * state.delta_phase_phi])
+                .map(|(_, state)| {
+                    [
+                        state.phase_r + chi2 * state.delta_phase_r,
+                        state.phase_phi + chi2 * state.delta_phase_phi,
+                    ]
+                })
                 .collect();
             let mut phases_fit = quintic.map(|row| {
-                [0, 1].map(|which| row.iter().zip(&phases).map(|(weight, phase)| weight * (phase[which] - phases[0][which])).sum::<f64>())
+                [0, 1].map(|which| {
+                    row.iter()
+                        .zip(&phases)
+                        .map(|(weight, phase)| weight * (phase[which] - phases[0][which]))
+                        .sum::<f64>()
+                })
             });
             for (which, initial) in [options.phase_r0, options.phase_phi0].into_iter().enumerate() {
                 phases_fit[0][which] += phases[0][which] % TAU + initial % TAU;

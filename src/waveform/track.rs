@@ -26,7 +26,8 @@ impl Track {
     pub fn new(evolver: &Evolver, system: &System) -> Result<Self> {
         let prepared = evolver.prepare(system).map_err(|refusal| Error::Input(refusal.explain()))?;
         let (table, settings) = (evolver.table().clone(), Settings { samples: 0, ..evolver.settings() });
-        let outcome = kernel::evolve(&table.bands()[prepared.band].band, &settings, &[prepared.task], &mut [])[0];
+        let outcome =
+            kernel::evolve(&table.bands()[prepared.band].band, &settings, &[prepared.task], &mut [])[0];
         let inspiral = prepared.inspiral(&outcome, &evolver.options());
         if !inspiral.status.ran() {
             return Err(Error::Input(inspiral.status.meaning().into()));
@@ -47,7 +48,12 @@ impl Track {
     pub fn at(&self, seconds: impl IntoIterator<Item = f64>) -> Vec<(f64, State)> {
         let point = |t: f64| Point { t: t / self.units.slow_time(), ..Point::default() };
         let mut points: Vec<Point> = seconds.into_iter().map(point).collect();
-        kernel::evolve_at(&self.table.bands()[self.prepared.band].band, &self.settings, self.task, &mut points);
+        kernel::evolve_at(
+            &self.table.bands()[self.prepared.band].band,
+            &self.settings,
+            self.task,
+            &mut points,
+        );
         points.iter().map(|point| (point.gap, self.prepared.state(point))).collect()
     }
 
@@ -55,7 +61,8 @@ impl Track {
     pub fn passing(&self, gap: f64) -> (f64, Motion<f64>) {
         let settings = Settings { stop: gap.sqrt().sqrt().min(self.task.x), ..self.settings };
         let task = Task { duration: f64::MAX, ..self.task };
-        let end = kernel::evolve(&self.table.bands()[self.prepared.band].band, &settings, &[task], &mut [])[0].end;
+        let end =
+            kernel::evolve(&self.table.bands()[self.prepared.band].band, &settings, &[task], &mut [])[0].end;
         let State { t, p, e, .. } = self.prepared.state(&end);
         (t, Motion::new(self.system.a, p, e, 0.0))
     }

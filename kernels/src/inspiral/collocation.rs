@@ -30,9 +30,11 @@ pub static RULE: LazyLock<Rule> = LazyLock::new(|| {
     let legendre = |x: f64| x * (((429.0 * x * x - 693.0) * x * x + 315.0) * x * x - 35.0) / 16.0;
     let weights = symmetric.map(|x| (56.0 * legendre(x) * legendre(x)).recip());
     let nodes = symmetric.map(|x| 0.5 * (x + 1.0));
-    let product = |i: usize, tau: f64| (0..LANES).filter(|&j| j != i).map(|j| tau - nodes[j]).product::<f64>();
+    let product =
+        |i: usize, tau: f64| (0..LANES).filter(|&j| j != i).map(|j| tau - nodes[j]).product::<f64>();
     let leads: [f64; LANES] = std::array::from_fn(|i| product(i, nodes[i]).recip());
-    let mean = |i: usize, end: f64| (0..LANES).map(|q| weights[q] * leads[i] * product(i, end * nodes[q])).sum();
+    let mean =
+        |i: usize, end: f64| (0..LANES).map(|q| weights[q] * leads[i] * product(i, end * nodes[q])).sum();
     Rule { nodes, leads, means: std::array::from_fn(|i| nodes.map(|end| mean(i, end))) }
 });
 
@@ -84,7 +86,11 @@ impl<S: Simd> Place<S> {
         let nodes = like.load(&rule.nodes);
         let mut products = [like.load(&rule.leads), like.constant(1.0)];
         for (j, &node) in rule.nodes.iter().enumerate() {
-            let factor = (nodes - node).abs().if_below(like.constant(0.01), like.constant(1.0), like.constant(tau - node));
+            let factor = (nodes - node).abs().if_below(
+                like.constant(0.01),
+                like.constant(1.0),
+                like.constant(tau - node),
+            );
             products[j % 2] = products[j % 2] * factor;
         }
         Self { tau, basis: products[0] * products[1] }
@@ -119,7 +125,11 @@ impl<S: Simd> Place<S> {
         // A parabola with the integral's first slope and its end gives the guess.
         let (wanted, first, whole) = (target - integral.start, rates.lane(0), integral.means.lane(END));
         let (share, bend) = (wanted / first, whole / first - 1.0);
-        let mut place = Self::new(rule, rates, (2.0 * share / (1.0 + (1.0 + 4.0 * bend * share).max(0.0).sqrt())).min(1.0));
+        let mut place = Self::new(
+            rule,
+            rates,
+            (2.0 * share / (1.0 + (1.0 + 4.0 * bend * share).max(0.0).sqrt())).min(1.0),
+        );
         for _ in 0..4 {
             let tau = place.tau - (place.tau * place.of(integral.means) - wanted) / place.of(rates);
             place = Self::new(rule, rates, tau.max(0.0).min(1.0));
@@ -135,7 +145,9 @@ pub(super) fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
     let (square, term) = (x * x, 1.0 / 362_880.0);
     // Odd and even terms form two short chains.
     let (mut even, mut odd) = (x.constant(term / 10.0), x.constant(term));
-    for [of_even, of_odd] in [[1.0 / 40_320.0, 1.0 / 5040.0], [1.0 / 720.0, 1.0 / 120.0], [1.0 / 24.0, 1.0 / 6.0], [0.5, 1.0]] {
+    for [of_even, of_odd] in
+        [[1.0 / 40_320.0, 1.0 / 5040.0], [1.0 / 720.0, 1.0 / 120.0], [1.0 / 24.0, 1.0 / 6.0], [0.5, 1.0]]
+    {
         (even, odd) = (even.mul_add(square, x.constant(of_even)), odd.mul_add(square, x.constant(of_odd)));
     }
     even.mul_add(square, odd.mul_add(x, x.constant(1.0))).square().square().square()

@@ -61,7 +61,8 @@ impl<S: Simd> Leg<S> {
         if outcome.linear_until < 0.0 && shift.abs().any_above(allowed) {
             let node = first_positive(shift.abs() - allowed);
             let excess = shift * shift.lane(node).signum() - allowed;
-            outcome.linear_until = if node == 0 { step.t.start } else { step.t.at(&Place::of_zero(rule, excess, node)) };
+            outcome.linear_until =
+                if node == 0 { step.t.start } else { step.t.at(&Place::of_zero(rule, excess, node)) };
         }
         if step.e.any_above(step.gap * RINGING_EDGE[1] + RINGING_EDGE[0]) {
             outcome.marks |= mark::ECCENTRIC_AND_CLOSE;
@@ -77,7 +78,13 @@ fn first_positive<S: Simd>(values: Vector<S>) -> usize {
 impl Walk {
     #[inline(always)]
     fn new<S: Simd>(stepper: &Stepper<S>, start: Found) -> Self {
-        Self { cursor: Cursor::new(stepper.band, start.x, start.e), phase: [0.0; 2], delta_phase: [0.0; 2], steps: 0, marks: 0 }
+        Self {
+            cursor: Cursor::new(stepper.band, start.x, start.e),
+            phase: [0.0; 2],
+            delta_phase: [0.0; 2],
+            steps: 0,
+            marks: 0,
+        }
     }
 
     #[inline(always)]
@@ -101,7 +108,8 @@ impl Walk {
         let carried = stepper.shifts(cursor, &step);
         let shifts = stepper.equal_time(&step, &carried);
         let turns = [step.functions[OMEGA] * step.time_slope, step.functions[OMEGA + 1] * step.time_slope];
-        let phase = [Integral::new(rule, self.phase[0], turns[0]), Integral::new(rule, self.phase[1], turns[1])];
+        let phase =
+            [Integral::new(rule, self.phase[0], turns[0]), Integral::new(rule, self.phase[1], turns[1])];
         let delta_phase = [
             Integral::new(rule, self.delta_phase[0], turns[0] * shifts.omega[0]),
             Integral::new(rule, self.delta_phase[1], turns[1] * shifts.omega[1]),
@@ -127,7 +135,8 @@ impl<S: Simd> Stepper<'_, S> {
     #[inline(always)]
     fn walk(&mut self, start: Found, settings: &Settings, mut samples: Option<Sampler>) -> Outcome {
         let marks = if start.at_edge { mark::AT_EDGE } else { 0 };
-        let mut outcome = Outcome { start: [start.x, start.e], linear_until: -1.0, marks, ..Outcome::default() };
+        let mut outcome =
+            Outcome { start: [start.x, start.e], linear_until: -1.0, marks, ..Outcome::default() };
         let mut walk = Walk::new(self, start);
         while walk.steps < MAX_STEPS && walk.cursor.e <= self.band.layer.top {
             let leg = walk.next(self, settings);
@@ -141,7 +150,11 @@ impl<S: Simd> Stepper<'_, S> {
             if walk.marks != 0 {
                 let end = leg.at(&Place::new(self.rule, self.zero, 1.0));
                 let delay = -leg.shifts.gap.lane(END) / leg.step.functions[GAP_RATE].lane(END);
-                let plunge = [delay, end.delta_phase[0] + end.omega[0] * delay, end.delta_phase[1] + end.omega[1] * delay];
+                let plunge = [
+                    delay,
+                    end.delta_phase[0] + end.omega[0] * delay,
+                    end.delta_phase[1] + end.omega[1] * delay,
+                ];
                 let linear_until = if outcome.linear_until < 0.0 { end.t } else { outcome.linear_until };
                 return Outcome { end, plunge, linear_until, marks: outcome.marks | walk.marks, ..outcome };
             }
@@ -168,7 +181,8 @@ impl<'a> Sampler<'a> {
             if t > leg.step.t.end() && !last {
                 break;
             }
-            self.points[self.next] = Point { t, ..leg.at(&Place::of_value(rule, &leg.step.t, leg.step.time_slope, t)) };
+            self.points[self.next] =
+                Point { t, ..leg.at(&Place::of_value(rule, &leg.step.t, leg.step.time_slope, t)) };
             self.next += 1;
         }
     }

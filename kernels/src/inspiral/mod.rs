@@ -30,7 +30,7 @@ pub const MAX_ROUNDS: usize = 30;
 /// spins, where the fluxes ripple and the tabulated derivatives are rough.
 pub const CLOSE: [f64; 2] = [2e-6, 1e-8];
 /// Steps for each e-fold of gap^(1/4): near the separatrix, more far from it, and more again as e nears 1.
-pub const STRIDE: [f64; 3] = [4.0, 7.0, 10.0];
+pub const STRIDE: [f64; 3] = [2.9, 6.5, 8.0];
 
 /// At high spin, the ringing corner is where e > `RINGING_EDGE[0]` + `RINGING_EDGE[1]`·gap.
 pub const RINGING_EDGE: [f64; 2] = [0.3, 0.2];
@@ -146,6 +146,8 @@ pub struct Outcome {
     pub plunge: [f64; 3],
     /// See [`mark`].
     pub marks: u32,
+    /// The multiply-adds that the CPU spent on the table's series; the steps' other arithmetic is not counted.
+    pub multiply_adds: usize,
 }
 
 /// Evolves tasks of one band. `points` takes `settings.samples` for each task, in order.
@@ -163,7 +165,13 @@ pub fn evolve_at(band: &Band, settings: &Settings, task: Task, points: &mut [Poi
 }
 
 #[inline(always)]
-fn evolve_all<S: Simd>(zero: Vector<S>, band: &Band, settings: &Settings, tasks: &[Task], points: &mut [Point]) -> Vec<Outcome> {
+fn evolve_all<S: Simd>(
+    zero: Vector<S>,
+    band: &Band,
+    settings: &Settings,
+    tasks: &[Task],
+    points: &mut [Point],
+) -> Vec<Outcome> {
     let mut stepper = Stepper::new(zero, band);
     let mut outcomes = Vec::with_capacity(tasks.len());
     for (index, &task) in tasks.iter().enumerate() {
@@ -185,7 +193,7 @@ fn evolve_all<S: Simd>(zero: Vector<S>, band: &Band, settings: &Settings, tasks:
             own.iter_mut().enumerate().for_each(|(index, point)| point.t = spacing * index as f64);
             stepper.summarise(start, settings, Some(Sampler::new(own)));
         }
-        outcomes.push(outcome);
+        outcomes.push(Outcome { multiply_adds: stepper.multiply_adds(), ..outcome });
     }
     outcomes
 }

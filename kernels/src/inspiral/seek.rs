@@ -34,11 +34,13 @@ impl<S: Simd> Stepper<'_, S> {
     #[inline(always)]
     fn trial(&mut self, start: Found, stop: f64) -> Trial {
         let (mut cursor, s) = (Cursor::new(self.band, start.x, start.e), self.task.slope);
-        let mut trial = Trial { time: f64::NAN, e: 0.0, time_by_e: 0.0, e_by_e: 0.0, gap_rate: 0.0, e_slope: 0.0 };
+        let mut trial =
+            Trial { time: f64::NAN, e: 0.0, time_by_e: 0.0, e_by_e: 0.0, gap_rate: 0.0, e_slope: 0.0 };
         for index in 0..MAX_STEPS {
             let step = self.inward::<false>(&cursor, stop);
             if index == 0 {
-                (trial.gap_rate, trial.e_slope) = (step.functions[GAP_RATE].lane(0), step.functions[DECAY].lane(0) * start.e);
+                (trial.gap_rate, trial.e_slope) =
+                    (step.functions[GAP_RATE].lane(0), step.functions[DECAY].lane(0) * start.e);
                 (cursor.delta_e, cursor.delta_t) = (1.0, -s / trial.gap_rate);
             }
             let shifts = self.shifts(&cursor, &step);
@@ -64,7 +66,8 @@ impl<S: Simd> Stepper<'_, S> {
         let edge = task.slope * task.e + task.isco + least;
         let fourth = 51.2 * task.time * (1.0 - task.e * task.e).sqrt() / edge.square().square();
         let near = (0.05 * fourth).sqrt();
-        let mut room = edge * if fourth < 1e-4 { near } else { (1.0 + 4.0 * near + fourth).sqrt().sqrt() - 1.0 };
+        let mut room =
+            edge * if fourth < 1e-4 { near } else { (1.0 + 4.0 * near + fourth).sqrt().sqrt() - 1.0 };
         for _ in 0..MAX_ROUNDS {
             let start = Found { x: (least + room).sqrt().sqrt().min(most), e: task.e, at_edge: false };
             let trial = self.trial(start, stop);

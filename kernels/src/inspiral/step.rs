@@ -28,7 +28,8 @@ pub(super) struct Cursor {
 
 impl Cursor {
     pub fn new(band: &Band, x: f64, e: f64) -> Self {
-        let patch = band.patches.iter().position(|patch| patch.roots[0] < x).unwrap_or(band.patches.len() - 1);
+        let patch =
+            band.patches.iter().position(|patch| patch.roots[0] < x).unwrap_or(band.patches.len() - 1);
         Self { patch, x, e, ..Self::default() }
     }
 
@@ -99,12 +100,18 @@ impl<'a, S: Simd> Stepper<'a, S> {
     pub fn begin(&mut self, task: Task) {
         self.task = task;
         self.slice.reset(self.band, task.spin);
+        self.lines.work = 0;
+    }
+
+    pub fn multiply_adds(&self) -> usize {
+        (self.slice.work + self.lines.work) * LANES
     }
 
     /// The next step inward, which ends at the patch's edge or at `stop` if it gets there.
     #[inline(always)]
     pub fn inward<const FULL: bool>(&mut self, cursor: &Cursor, stop: f64) -> Step<S> {
-        let end = (cursor.x - cursor.stride(&self.task)).max(self.band.patches[cursor.patch].roots[0]).max(stop);
+        let end =
+            (cursor.x - cursor.stride(&self.task)).max(self.band.patches[cursor.patch].roots[0]).max(stop);
         self.step::<FULL>(cursor, end - cursor.x, end)
     }
 
@@ -126,19 +133,28 @@ impl<'a, S: Simd> Stepper<'a, S> {
         let [offset, slope] = Patch::distance_map(patch.roots);
         let basis = &mut self.distance_basis[..band.distance_terms];
         chebyshev(zero.constant(slope) / x + offset, basis);
-        let layer = band.layer.at(gap);
+        let (layer, top) = (band.layer.at(gap), zero.constant(band.layer.top));
         let plane = self.slice.group(zero, band, cursor.patch, 0);
-        if FULL { self.lines.fill::<LANES>(plane, basis) } else { self.lines.fill::<4>(plane, basis) }
+        if FULL {
+            self.lines.fill::<LANES>(plane, basis)
+        } else {
+            self.lines.fill::<4>(plane, basis)
+        }
 
         // Newton's method on ln e = ∫λ dg. The number of rounds is fixed, so no tolerance adds noise.
-        let mut log = Integral::new(rule, 0.0, gap_slope * cursor.decay / (gap + s * cursor.e)).at_nodes(rule);
+        let mut log =
+            Integral::new(rule, 0.0, gap_slope * cursor.decay / (gap + s * cursor.e)).at_nodes(rule);
         for _ in 0..if cursor.decay == 0.0 { 3 } else { 2 } {
             let e = exp(log) * cursor.e;
             let weight = gap_slope / s.mul_add(e, gap);
-            let [decay, decay_by_e] = self.lines.evaluate(Layer::coordinate(layer, e.min(zero.constant(band.layer.top))));
-            let (residual, feedback) = (Integral::new(rule, 0.0, decay * weight).at_nodes(rule) - log, decay_by_e * weight);
+            let [decay, decay_by_e] = self.lines.evaluate(Layer::coordinate(layer, e.min(top)));
+            let (residual, feedback) =
+                (Integral::new(rule, 0.0, decay * weight).at_nodes(rule) - log, decay_by_e * weight);
             let factor = exp(Integral::new(rule, 0.0, feedback).at_nodes(rule));
-            log = factor.mul_add(Integral::new(rule, 0.0, feedback * residual / factor).at_nodes(rule), log + residual);
+            log = factor.mul_add(
+                Integral::new(rule, 0.0, feedback * residual / factor).at_nodes(rule),
+                log + residual,
+            );
         }
         let growth = exp(log);
         let e = growth * cursor.e;
@@ -168,10 +184,15 @@ impl<'a, S: Simd> Stepper<'a, S> {
     pub fn shifts(&self, cursor: &Cursor, step: &Step<S>) -> Shifts<S> {
         let (rule, f) = (self.rule, &step.functions);
         let factor = exp(Integral::new(rule, 0.0, f[DECAY_BY_E] * step.gap_slope).at_nodes(rule));
-        let driven = Integral::new(rule, cursor.delta_e, f[DECAY_BY_SPIN] * step.gap_slope * cursor.e / factor);
+        let driven =
+            Integral::new(rule, cursor.delta_e, f[DECAY_BY_SPIN] * step.gap_slope * cursor.e / factor);
         let carried_e = step.growth * factor * driven.at_nodes(rule);
-        let log_time = step.e.mul_add(f[TIME_BY_E] * carried_e - f[DECAY_BY_SPIN] * self.task.slope, f[TIME_BY_SPIN]);
-        Shifts { carried_e, carried_t: Integral::new(rule, cursor.delta_t, log_time * step.time_slope).at_nodes(rule) }
+        let log_time =
+            step.e.mul_add(f[TIME_BY_E] * carried_e - f[DECAY_BY_SPIN] * self.task.slope, f[TIME_BY_SPIN]);
+        Shifts {
+            carried_e,
+            carried_t: Integral::new(rule, cursor.delta_t, log_time * step.time_slope).at_nodes(rule),
+        }
     }
 
     /// Moves the spinning body along its path to the non-spinning body's time.
@@ -185,7 +206,8 @@ impl<'a, S: Simd> Stepper<'a, S> {
         let radius = (e_slope * s).mul_add(gap, lag);
         let mut omega = [radius; 2];
         for (which, omega) in omega.iter_mut().enumerate() {
-            *omega = f[OMEGA_BY_GAP + which].mul_add(radius, f[OMEGA_BY_E + which].mul_add(step.e * e, f[OMEGA_BY_SPIN + which]));
+            *omega = f[OMEGA_BY_GAP + which]
+                .mul_add(radius, f[OMEGA_BY_E + which].mul_add(step.e * e, f[OMEGA_BY_SPIN + which]));
         }
         EqualTime { gap, p: f[SEPARATRIX_BY_E].mul_add(step.e * e, radius + f[SEPARATRIX_BY_SPIN]), e, omega }
     }
@@ -220,7 +242,8 @@ impl<'a, S: Simd> Stepper<'a, S> {
         } else if step.end >= cursor.x && step.end >= outer && cursor.patch > 0 {
             cursor.patch -= 1;
         }
-        (cursor.x, cursor.e, cursor.t, cursor.decay) = (step.end, step.e.lane(END), step.t.end(), step.stored_decay);
+        (cursor.x, cursor.e, cursor.t, cursor.decay) =
+            (step.end, step.e.lane(END), step.t.end(), step.stored_decay);
         if let Some(shifts) = shifts {
             (cursor.delta_e, cursor.delta_t) = (shifts.carried_e.lane(END), shifts.carried_t.lane(END));
         }

@@ -92,9 +92,18 @@ impl Band {
     /// A band of these patches.
     pub fn new(layer: Layer, patches: Vec<Patch>) -> Self {
         let most = |counts: fn(&Series) -> &[u8]| {
-            patches.iter().flat_map(|patch| &patch.groups).flat_map(counts).fold(1, |most, &count| most.max(count.into()))
+            patches
+                .iter()
+                .flat_map(|patch| &patch.groups)
+                .flat_map(counts)
+                .fold(1, |most, &count| most.max(count.into()))
         };
-        Self { layer, spin_terms: most(|series| &series.depths), distance_terms: most(|series| &series.rows), patches }
+        Self {
+            layer,
+            spin_terms: most(|series| &series.depths),
+            distance_terms: most(|series| &series.rows),
+            patches,
+        }
     }
 }
 

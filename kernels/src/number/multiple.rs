@@ -53,7 +53,9 @@ impl Multiple {
         let d = NonNull::from(&self.limbs).cast();
         // SAFETY: the fields are a copy of a valid MPFR number, the view borrows the limbs for its
         // whole life, and a `BorrowFloat` neither writes to them nor frees them.
-        unsafe { BorrowFloat::from_raw(mpfr_t { prec: self.precision, sign: self.sign, exp: self.exponent, d }) }
+        unsafe {
+            BorrowFloat::from_raw(mpfr_t { prec: self.precision, sign: self.sign, exp: self.exponent, d })
+        }
     }
 
     /// Evaluates one of `rug`'s unevaluated expressions at this number's precision.

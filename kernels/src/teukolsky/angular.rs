@@ -22,7 +22,13 @@ struct Cosine<V> {
 }
 
 #[inline(always)]
-pub(super) fn solve<T: Number>(l: T::Plain, m: T::Plain, c: T, accuracy: f64, observer: Option<f64>) -> Harmonic<T> {
+pub(super) fn solve<T: Number>(
+    l: T::Plain,
+    m: T::Plain,
+    c: T,
+    accuracy: f64,
+    observer: Option<f64>,
+) -> Harmonic<T> {
     let first = m.abs().max(m.constant(2.0));
     let index = l - first;
     let digits = -accuracy.log10();
@@ -140,7 +146,13 @@ impl<V: Lanes> LinearMap<V> for Factors<V> {
 
 /// Eigenvector number `index`, normalised, and its eigenvalue (NaN without convergence).
 #[inline(always)]
-fn eigenpair<T: Number>(bands: &[[T; 3]], l: T::Plain, index: T::Plain, c: T::Plain, accuracy: f64) -> (Vec<T>, T) {
+fn eigenpair<T: Number>(
+    bands: &[[T; 3]],
+    l: T::Plain,
+    index: T::Plain,
+    c: T::Plain,
+    accuracy: f64,
+) -> (Vec<T>, T) {
     let mut factors = Factors(Vec::with_capacity(bands.len()));
     let (mut scratch, found) = isolate(bands, &mut factors, l, index, c);
     let mut vector = Vec::with_capacity(bands.len());
@@ -270,7 +282,13 @@ fn first_on_equator<V: Lanes>(m: V) -> V {
 
 /// Σ v_j Y_j at cos θ = `x`, from Y_j₀. The second sum is dS/dθ if `x` is 0 and `slope` is dY_j₀/dθ.
 #[inline(always)]
-fn sum_series<V: Lanes, T: Number<Plain = V>>(cosine: &[Cosine<V>], vector: &[T], x: f64, first: V, slope: V) -> [T; 2] {
+fn sum_series<V: Lanes, T: Number<Plain = V>>(
+    cosine: &[Cosine<V>],
+    vector: &[T],
+    x: f64,
+    first: V,
+    slope: V,
+) -> [T; 2] {
     let zero = first.constant(0.0);
     let (mut here, mut below) = ([first, slope], [zero; 2]);
     let mut sums = [T::from_plain(zero); 2];

@@ -68,7 +68,11 @@ pub(super) fn from_horizon<T: Number>(equation: &Equation<T>, limit: f64, accura
 /// Some multiple of y, from a guess that is far enough inside `limit` for its error to have died out
 /// there. None if the barrier is too thin for that.
 #[inline(always)]
-pub(super) fn from_barrier<T: Number>(equation: &Equation<T>, limit: f64, accuracy: f64) -> Option<(f64, Scaled<T>)> {
+pub(super) fn from_barrier<T: Number>(
+    equation: &Equation<T>,
+    limit: f64,
+    accuracy: f64,
+) -> Option<(f64, Scaled<T>)> {
     const SHRINK: f64 = 0.8;
     let kappa = equation.kappa;
     let (mut x, mut folds) = (limit, kappa.constant(0.0));
@@ -81,7 +85,8 @@ pub(super) fn from_barrier<T: Number>(equation: &Equation<T>, limit: f64, accura
         x *= SHRINK;
         if !kappa.constant(-accuracy.ln()).any_above(folds) {
             let one = Complex::real(T::from_plain(kappa.constant(1.0)));
-            let slope = Complex::from_plain(Complex::new(square.sqrt() - b.re, -b.im).times((delta * 2.0).recip()));
+            let slope =
+                Complex::from_plain(Complex::new(square.sqrt() - b.re, -b.im).times((delta * 2.0).recip()));
             return Some((x, Scaled { point: Point { value: one, slope }, factor: one }));
         }
     }
@@ -116,7 +121,8 @@ pub(super) fn from_infinity<T: Number>(wave: &Wave<T>, x: f64, accuracy: f64, re
         let (point, failed) = asymptotic(wave, Complex::new(r, height * side), accuracy, loss);
         attempts += 1;
         if !failed.any_above(zero) || attempts == 40 {
-            let factor = Complex::real(T::from_plain(zero.if_below(failed, like.constant(f64::NAN), zero + 1.0)));
+            let factor =
+                Complex::real(T::from_plain(zero.if_below(failed, like.constant(f64::NAN), zero + 1.0)));
             break (height, Scaled::normalised(point, factor));
         }
         up = up + failed * (up + along) * 0.25;
@@ -147,7 +153,12 @@ fn modulus<V: Lanes>(z: Complex<V>) -> V {
 /// With n_j = 3 − k + j and q = a²ω − am,
 /// 2iωk c_k = (n₁(n₁ − 3) − Λ) c_(k−1) + n₂(4 − 2n₂ + 2iq) c_(k−2) + a² n₃(n₃ − 1) c_(k−3).
 #[inline(always)]
-fn asymptotic<T: Number>(wave: &Wave<T>, r: Complex<T::Plain>, accuracy: f64, loss: f64) -> (Point<T>, T::Plain) {
+fn asymptotic<T: Number>(
+    wave: &Wave<T>,
+    r: Complex<T::Plain>,
+    accuracy: f64,
+    loss: f64,
+) -> (Point<T>, T::Plain) {
     let like = wave.kappa;
     let inverse_r = r.recip();
     let twice_q = wave.omega.scale(wave.a.square() * 2.0).offset(wave.a * wave.m * -2.0);
@@ -161,14 +172,16 @@ fn asymptotic<T: Number>(wave: &Wave<T>, r: Complex<T::Plain>, accuracy: f64, lo
         let k = f64::from(order);
         let (n1, n2, n3) = (4.0 - k, 5.0 - k, 6.0 - k);
         let oldest = terms[0].mul_plain(inverse_r.times(wave.a.square() * (n3 * (n3 - 1.0))));
-        let older = terms[1].times_i_add(twice_q * n2, terms[1].scale_add(like.constant(n2 * (4.0 - 2.0 * n2)), oldest));
+        let older = terms[1]
+            .times_i_add(twice_q * n2, terms[1].scale_add(like.constant(n2 * (4.0 - 2.0 * n2)), oldest));
         let scaled = terms[2].times_add(-wave.eigenvalue + n1 * (n1 - 3.0), older.mul_plain(inverse_r));
         // A lane that has converged stops, since its terms would grow again.
         let weighted = scaled * lead.scale(pending);
         terms = [terms[1], terms[2], weighted.scale(like.inverse_of(k))];
         (sum, weighted_sum, bulk) = (sum + terms[2], weighted_sum + weighted, bulk + terms[2].magnitude());
         // At tiny ω the derivative is 1/ω times the value, so it is measured against its own sum.
-        let small = (terms[2].size() + terms[1].size()).if_below(sum.size() * accuracy, like.constant(0.0), pending);
+        let small =
+            (terms[2].size() + terms[1].size()).if_below(sum.size() * accuracy, like.constant(0.0), pending);
         pending = if order > 5 { small } else { pending };
         if !pending.any_above(like.constant(0.0)) {
             break;

@@ -133,12 +133,15 @@ fn solve<T: Number>(
         #[inline(always)]
         || angular::solve(l, m, omega.scale(a), group.accuracy, group.observer),
     );
-    let wave = Wave { a, kappa: zero.splat(group.hole.kappa).plain(), l, m, omega, eigenvalue: harmonic.eigenvalue };
+    let wave =
+        Wave { a, kappa: zero.splat(group.hole.kappa).plain(), l, m, omega, eigenvalue: harmonic.eigenvalue };
     let radial = radial::solve(&wave, group.nodes, group.accuracy, group.horizon);
     let lanes = 0..group.modes.len();
     let (sums, bulks) = match export {
         Some(export) => {
-            for (inner, outer) in radial.inner.iter().zip(radial.outer.iter().map(Some).chain(std::iter::repeat(None))) {
+            for (inner, outer) in
+                radial.inner.iter().zip(radial.outer.iter().map(Some).chain(std::iter::repeat(None)))
+            {
                 let outer = outer.unwrap_or(inner);
                 for lane in lanes.clone() {
                     let values = [inner.value, inner.slope, outer.value, outer.slope];

@@ -17,7 +17,12 @@ pub(super) struct Radial<T: Number> {
 }
 
 #[inline(always)]
-pub(super) fn solve<T: Number>(wave: &Wave<T>, nodes: &[Node<T::Lane>], accuracy: f64, horizon: bool) -> Radial<T> {
+pub(super) fn solve<T: Number>(
+    wave: &Wave<T>,
+    nodes: &[Node<T::Lane>],
+    accuracy: f64,
+    horizon: bool,
+) -> Radial<T> {
     let like = wave.kappa;
     let (nearest, furthest) = (nodes[0].x.to_f64(), nodes[nodes.len() - 1].x.to_f64());
     let reach = Reach::new(accuracy, like.lane(0).epsilon());
@@ -35,6 +40,9 @@ pub(super) fn solve<T: Number>(wave: &Wave<T>, nodes: &[Node<T::Lane>], accuracy
     );
     let mut inner = Vec::with_capacity(nodes.len());
     let y = march(&equation, [x, furthest], start, nodes, accuracy, reach, &mut inner);
+    // On the way in through the wave zone, errors in ψ grow as r⁻⁴.
+    let shrink = if horizon { (nodes[0].r / nodes[nodes.len() - 1].r).to_f64().powi(3) } else { 1.0 };
+    let accuracy = (accuracy * shrink).max(like.lane(0).epsilon());
     let psi = like.outlined(
         #[inline(always)]
         || boundary::from_infinity(wave, furthest, accuracy, reach),
@@ -44,9 +52,6 @@ pub(super) fn solve<T: Number>(wave: &Wave<T>, nodes: &[Node<T::Lane>], accuracy
     let (mut outer, mut wronskian_drift) = (Vec::new(), like.constant(0.0));
     if horizon {
         outer.reserve(nodes.len());
-        // On the way in through the wave zone, errors grow as r⁻⁴.
-        let shrink = (nodes[0].r / nodes[nodes.len() - 1].r).to_f64().powi(3);
-        let accuracy = (accuracy * shrink).max(like.lane(0).epsilon());
         march(&wave.outer(), [furthest, nearest * (1.0 - 1e-9)], psi, nodes, accuracy, reach, &mut outer);
         outer.reverse();
         let ratio = (wronskian(wave, wave.omega.splat(nodes[0].x), inner[0], outer[0]) * inverse).plain();
@@ -84,7 +89,8 @@ fn march<T: Number>(
             while x != end {
                 let here = like.constant(x);
                 let (delta, b, c) = equation.at(here);
-                let inverse_step = reach.inverse_step(here, delta, b.plain().norm_sqr().sqrt(), c.magnitude());
+                let inverse_step =
+                    reach.inverse_step(here, delta, b.plain().norm_sqr().sqrt(), c.magnitude());
                 // Equal steps avoid a short last one. NaN, from a failed harmonic, ends the march.
                 let steps = ((end - x).abs() * inverse_step.largest()).ceil();
                 let next = if steps > 1.0 { x + (end - x) / steps } else { end };
@@ -93,7 +99,8 @@ fn march<T: Number>(
 
                 let inverse_h = h.recip();
                 while values.len() < nodes.len() {
-                    let node = &nodes[if direction > 0.0 { values.len() } else { nodes.len() - 1 - values.len() }];
+                    let node =
+                        &nodes[if direction > 0.0 { values.len() } else { nodes.len() - 1 - values.len() }];
                     if (node.x.to_f64() - next) * direction > 0.0 && next != end {
                         break;
                     }

@@ -69,7 +69,8 @@ pub(super) fn integrate<T: Number>(
     let mut bulks = [wave.m.constant(0.0); 2];
 
     for (index, (node, y)) in nodes.iter().zip(&radial.inner).enumerate() {
-        let (r, inverse_r, inverse_delta) = (s.splat(node.r), s.splat(node.inverse_r), s.splat(node.inverse_delta));
+        let (r, inverse_r, inverse_delta) =
+            (s.splat(node.r), s.splat(node.inverse_r), s.splat(node.inverse_delta));
         let k = (omega * s.splat(node.r2_a2)).offset(minus_am);
         let turn = Complex::phase(s.splat(node.phi).scale_add(minus_m, omega * s.splat(node.t)));
         let (g1, d1) = project::<T, false, true>(&node.weights[0], k, b, turn);
@@ -82,7 +83,8 @@ pub(super) fn integrate<T: Number>(
         let f = Complex::new(l2, -drag);
         let (g2, g3) = (d2.times_add(minus_one_over_r, g2), d3.times_add(minus_one_over_r, g3));
         let c0 = g2.times_i_add(l1 * minus_two_over_r, d1.times_i_add(drag * inverse_r, f * g1));
-        let c1 = g3.times_add(s * minus_two_over_r, d2.times_add(minus_one_over_r, g2).times_i_add(l1, f * d1));
+        let c1 =
+            g3.times_add(s * minus_two_over_r, d2.times_add(minus_one_over_r, g2).times_i_add(l1, f * d1));
         let c2 = d2.times_i_add(l1, d3.times_add(minus_one_over_r, g3).times(s));
 
         // The radial equation and its derivative remove ψ‴, then ψ″.

@@ -30,9 +30,9 @@ use self::population::Population;
 use self::text::{TextCatalogue, TextRows};
 use super::column::Column;
 use super::layout::IdType;
-use crate::npy;
 use super::row::Row;
 use crate::error::{Error, Result, require};
+use crate::npy;
 
 /// An input, as `run.json` records it.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -9,9 +9,9 @@ use super::manifest::Manifest;
 use super::plan::Plan;
 use super::{JOURNAL, MANIFEST, SUMMARY, TRAJECTORIES};
 use crate::batch::layout::Layout;
-use crate::npy;
 use crate::error::{Error, Result};
 use crate::inspiral::State;
+use crate::npy;
 
 /// The arrays that a run writes.
 pub struct Shapes {
