@@ -1,0 +1,213 @@
+use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
+use kerrspiral::{
+    Backend, Flags, MassRatio, Matching, Orbit, Precision, Start, State, Status, System, separatrix,
+};
+
+use crate::support::{close, evolve, evolver, gpu, numbers, reference, scattered, system};
+
+/// Every kind of start over the whole domain, some with a duration.
+fn mixed_systems(count: usize) -> Vec<System> {
+    let one = |(index, [spin, distance, e, time]): (usize, [f64; 4])| {
+        let (a, e, years) = (
+            0.99 * (2.0 * spin - 1.0),
+            if index % 11 == 0 { 0.0 } else { 0.8 * e },
+            10_f64.powf(5.0 * time - 2.0),
+        );
+        let start = match index % 3 {
+            0 => Start::Orbit { p0: separatrix(a, e).unwrap() + 0.05 * 4000_f64.powf(distance), e0: e },
+            1 => Start::TimeToPlunge { years, e0: e },
+            _ => Start::FinalEccentricity { years, e_final: e * distance },
+        };
+        let mut system = System::new(1e6, 10.0, a, start);
+        system.duration = (index % 4 == 0).then_some(0.3 * years);
+        system
+    };
+    scattered(count).enumerate().map(one).collect()
+}
+
+/// The largest size of each field along a trajectory.
+fn sizes(states: &[State]) -> [f64; 11] {
+    std::array::from_fn(|field| states.iter().map(|state| numbers(state)[field].abs()).fold(0.0, f64::max))
+}
+
+#[test]
+fn inspirals_match_the_reference_on_both_back_ends() {
+    let q = 1e-5;
+    for rows in reference("inspirals").chunks(6) {
+        let first = &rows[0];
+        let matching: Matching = serde_json::from_value(first.0["match"].as_str().into()).unwrap();
+        let [cpu, gpu] = [Backend::cpu(), gpu()].map(|backend| {
+            let evolver = evolver(&backend, |options| (options.samples, options.matching) = (101, matching));
+            evolver.evolve(&[system(first.get("a"), first.get("p0"), first.get("e0"))]).unwrap().trajectories
+        });
+        let slack = if first.get("a") == 0.97 { 30.0 } else { 1.0 };
+        let columns = [
+            ("q_t", 0, q / (1e6 * SOLAR_MASS_SECONDS), 1e-7),
+            ("p", 1, 1.0, 1e-7),
+            ("e", 2, 1.0, 1e-7),
+            ("q_phase_r", 3, q, 1e-7),
+            ("q_phase_phi", 4, q, 1e-7),
+            ("delta_p", 7, 1.0 / q, 1e-4),
+            ("delta_e", 8, 1.0 / q, 1e-4),
+            ("q_delta_phase_r", 9, 1.0, 1e-4),
+            ("q_delta_phase_phi", 10, 1.0, 1e-4),
+        ];
+        for (column, field, unit, allowed) in columns {
+            let size = rows.iter().map(|row| row.get(column).abs()).fold(0.0, f64::max);
+            for row in rows {
+                let [cpu, gpu] = [&cpu, &gpu].map(|states| {
+                    numbers(&states[(100.0 * row.get("fraction")).round() as usize])[field] * unit
+                });
+                close!(cpu, row.get(column), slack * allowed * size, "{column} of {row:?}");
+                close!(gpu, cpu, 1e-9 * size, "{column} on the GPU at {row:?}");
+            }
+        }
+        close!(cpu[0].delta_p / q, first.get("delta_p0"), 1e-4 * first.get("delta_p0").abs() + 1e-12);
+        close!(cpu[0].delta_e / q, first.get("delta_e0"), 1e-4 * first.get("delta_e0").abs() + 1e-12);
+    }
+}
+
+#[test]
+fn the_gpu_agrees_with_the_cpu_for_every_kind_of_start() {
+    let (systems, samples) = (mixed_systems(600), 150);
+    let cpu = evolve(&systems, |options| options.samples = samples);
+    for (precision, allowed) in [(Precision::Double, [1e-9, 1e-7]), (Precision::Single, [1e-4, 1e-2])] {
+        let gpu = evolver(&gpu(), |options| (options.samples, options.precision) = (samples, precision))
+            .evolve(&systems)
+            .unwrap();
+        for (row, (ours, theirs)) in cpu.inspirals.iter().zip(&gpu.inspirals).enumerate() {
+            let context = format!("{precision:?} {:?}", systems[row]);
+            assert!(
+                ours.status.ran() && (ours.status, ours.flags) == (theirs.status, theirs.flags),
+                "{context}: {ours:?} {theirs:?}"
+            );
+            close!(theirs.p0, ours.p0, allowed[0] * ours.p0, "{context}");
+            close!(theirs.e0, ours.e0, allowed[0] * ours.e0, "{context}");
+            let [own, other] = [&cpu, &gpu].map(|evolved| &evolved.trajectories[row * samples..][..samples]);
+            let sizes = sizes(own);
+            for field in [0, 1, 2, 3, 4, 9, 10] {
+                // A matched shift over a short time is a small remainder; what it is a remainder of sets its accuracy.
+                let size =
+                    if field < 9 { sizes[field] } else { sizes[field].max(1e-3 * 1e-5 * sizes[4] / ours.p0) };
+                for (own, other) in own.iter().zip(other) {
+                    close!(
+                        numbers(other)[field],
+                        numbers(own)[field],
+                        allowed[field / 9] * size,
+                        "field {field} of {context}"
+                    );
+                }
+            }
+            if precision == Precision::Double {
+                close!(theirs.linear_until, ours.linear_until, 1e-9 * ours.end.t, "{context}");
+                close!(theirs.max_delta_phase_r, ours.max_delta_phase_r, 1e-7 * sizes[9], "{context}");
+                close!(theirs.plunge_delta_t / ours.plunge_delta_t, 1.0, 1e-6, "{context}");
+            }
+        }
+    }
+}
+
+#[test]
+fn schwarzschild_phases_agree_with_fastemriwaveforms() {
+    // The last point of FEW 2.2.1's EMRIInspiral(func=SchwarzEccFlux)(1e6, 10, 0, 12, 0.3, 1, err=1e-13).
+    let mut system = system(0.0, 12.0, 0.3);
+    system.duration = Some(125209368.06910928 / YEAR_SECONDS);
+    let end = evolve(&[system], |options| options.mass_ratio = MassRatio::Symmetric).inspirals[0].end;
+    close!(end.phase_phi / 746938.9951578714, 1.0, 1e-6);
+    close!(end.phase_r / 458624.6645264245, 1.0, 1e-6);
+}
+
+#[test]
+fn an_inspiral_can_be_split_and_rescaled() {
+    for [spin, p, e, _] in scattered(50) {
+        let whole = system(1.7 * spin - 0.99, 13.0 + 100.0 * p, 0.8 * e);
+        let [end, middle] =
+            [0.01, 2.0].map(|gap| evolve(&[whole], |options| options.gap = gap).inspirals[0].end);
+        let rest = System::new(3e6, 3.0, whole.a, Start::Orbit { p0: middle.p, e0: middle.e });
+        let rest = evolve(&[rest], |_| {}).inspirals[0].end;
+        close!(middle.t + rest.t / 30.0, end.t, 1e-9 * end.t);
+        close!(middle.phase_phi + rest.phase_phi / 10.0, end.phase_phi, 1e-8 * end.phase_phi);
+        let orbit = Orbit::new(whole.a, middle.p, middle.e).unwrap();
+        close!(middle.f_r * std::f64::consts::TAU * 1e6 * SOLAR_MASS_SECONDS / orbit.omega_r(), 1.0, 5e-8);
+    }
+}
+
+#[test]
+fn results_have_no_noise_in_p0_or_e0() {
+    // Each line crosses many changes in the number of steps, and the border of a patch at gap 3.
+    let lines: [fn(f64) -> System; 2] =
+        [|x| system(0.6, 6.5 + 2.0 * x, 0.4), |x| system(0.3, 9.0, 0.1 + 0.6 * x)];
+    for line in lines {
+        let systems: Vec<System> = (0..100_000).map(|step| line(1e-5 * f64::from(step))).collect();
+        for four in evolve(&systems, |_| {}).inspirals.windows(4) {
+            let third = |part: fn(&State) -> f64| {
+                (part(&four[3].end) - part(&four[0].end) - 3.0 * (part(&four[2].end) - part(&four[1].end)))
+                    / part(&four[0].end)
+            };
+            close!(third(|end| end.phase_phi), 0.0, 3e-11, "at {:?}", four[0]);
+            close!(third(|end| end.delta_phase_phi), 0.0, 1e-7, "at {:?}", four[0]);
+        }
+    }
+}
+
+#[test]
+fn matched_shifts_have_a_limit_at_small_eccentricity() {
+    let systems = [1e-30, 1e-9, 1e-5, 1e-3].map(|e0| system(0.7, 10.0, e0));
+    let inspirals = evolve(&systems, |_| {}).inspirals;
+    for inspiral in &inspirals {
+        assert!(inspiral.flags.contains(Flags::LARGE_MATCHING));
+        close!(inspiral.max_delta_phase_r / inspirals[0].max_delta_phase_r, 1.0, 1e-4);
+    }
+}
+
+#[test]
+fn no_inspiral_is_lost_when_e_rises_past_its_limit() {
+    let start = |[spin, distance, ..]: [f64; 4]| {
+        let a = (2.2 * spin - 1.1).clamp(-0.99, 0.99);
+        system(a, separatrix(a, 0.8).unwrap() + 0.0101 * 300_f64.powf(distance), 0.8)
+    };
+    let inspirals = evolve(&scattered(3000).map(start).collect::<Vec<_>>(), |_| {}).inspirals;
+    assert!(inspirals.iter().all(|inspiral| inspiral.status == Status::ReachedGap));
+    assert!(inspirals.iter().any(|inspiral| inspiral.end.e > 0.8));
+}
+
+#[test]
+fn the_summary_sees_what_dense_samples_see() {
+    for (a, p0, e0, ringing) in [(0.0, 12.0, 0.3, false), (0.95, 4.0, 0.7, true), (0.95, 14.0, 0.7, false)] {
+        let evolved = evolve(&[system(a, p0, e0)], |options| options.samples = 400_001);
+        let (inspiral, states) = (evolved.inspirals[0], evolved.trajectories);
+        assert_eq!(inspiral, evolve(&[system(a, p0, e0)], |_| {}).inspirals[0]);
+        assert_eq!(inspiral.flags.contains(Flags::RINGING), ringing);
+        let peak = states.iter().map(|state| state.delta_phase_r).fold(0.0, f64::max);
+        close!(inspiral.max_delta_phase_r, peak, 1e-5 * peak);
+        let passed = states
+            .iter()
+            .find(|state| state.delta_p.abs() > 0.1 * (state.p - separatrix(a, state.e).unwrap()));
+        close!(inspiral.linear_until, passed.unwrap_or(&inspiral.end).t, states[1].t);
+    }
+}
+
+#[test]
+fn plunge_shifts_are_the_limit_of_moving_the_start() {
+    // The matchings differ only in the start, so their difference is that of two non-spinning inspirals.
+    let (a, p0, e0) = (0.5, 11.0, 0.4);
+    let [orbit, matched] = [Matching::Orbit, Matching::Frequencies]
+        .map(|matching| evolve(&[system(a, p0, e0)], |options| options.matching = matching).inspirals[0]);
+    let shifts = Orbit::new(a, p0, e0).unwrap().shifts(Matching::Frequencies).unwrap();
+    let moved =
+        evolve(&[1e-5, -1e-5].map(|sigma| system(a, p0 + sigma * shifts.p, e0 + sigma * shifts.e)), |_| {})
+            .inspirals;
+    let (up, down) = (moved[0].end, moved[1].end);
+    close!((matched.plunge_delta_t - orbit.plunge_delta_t) / (0.5 * (up.t - down.t)), 1.0, 1e-5);
+    close!(
+        (matched.plunge_delta_phase_r - orbit.plunge_delta_phase_r) / (0.5 * (up.phase_r - down.phase_r)),
+        1.0,
+        1e-5
+    );
+    close!(
+        (matched.plunge_delta_phase_phi - orbit.plunge_delta_phase_phi)
+            / (0.5 * (up.phase_phi - down.phase_phi)),
+        1.0,
+        1e-5
+    );
+}

@@ -1,0 +1,147 @@
+//! The findings of Skoupý and Lukes-Gerakopoulos, arXiv:2201.07044.
+
+use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
+use kerrspiral::{Backend, Matching, Orbit, Start, State, System, flux};
+
+use crate::support::{close, evolve, system};
+
+fn trajectory(system: System, matching: Matching) -> Vec<State> {
+    evolve(&[system], |options| (options.samples, options.matching, options.gap) = (2001, matching, 0.1))
+        .trajectories
+}
+
+#[test]
+fn with_matched_frequencies_both_shifts_are_positive_and_the_radial_one_turns_over() {
+    for (a, e0) in [0.0, 0.5, 0.9].into_iter().flat_map(|a| [0.1, 0.3, 0.5, 0.7, 0.75].map(|e0| (a, e0))) {
+        let states = trajectory(system(a, 12.0, e0), Matching::Frequencies);
+        assert!(
+            states.windows(2).all(|pair| pair[1].delta_phase_phi > pair[0].delta_phase_phi),
+            "a = {a}, e0 = {e0}"
+        );
+        let turn = states.windows(2).position(|pair| pair[1].delta_phase_r < pair[0].delta_phase_r).unwrap();
+        assert!(turn > 1500 && states[turn].delta_phase_r > 0.0, "a = {a}, e0 = {e0}: {turn}");
+    }
+}
+
+#[test]
+fn with_matched_azimuthal_frequency_and_eccentricity_the_shift_is_negative() {
+    for e0 in [0.0, 0.1, 0.2, 0.3, 0.4] {
+        assert!(
+            trajectory(system(0.9, 10.1, e0), Matching::Azimuthal)[1..]
+                .iter()
+                .all(|state| state.delta_phase_phi < 0.0),
+            "e0 = {e0}"
+        );
+    }
+}
+
+#[test]
+fn matched_phases_drift_as_t_squared_and_the_others_as_t() {
+    for (matching, powers) in [
+        (Matching::Frequencies, [2.0, 2.0]),
+        (Matching::Azimuthal, [1.0, 2.0]),
+        (Matching::Orbit, [1.0, 1.0]),
+    ] {
+        let states = trajectory(system(0.9, 10.1, 0.2), matching);
+        close!((states[4].delta_phase_r / states[2].delta_phase_r).log2(), powers[0], 0.01);
+        close!((states[4].delta_phase_phi / states[2].delta_phase_phi).log2(), powers[1], 0.01);
+    }
+}
+
+#[test]
+fn the_largest_radial_shift_of_a_year_grows_with_mass_ratio_and_spin() {
+    let largest = |m2, a| {
+        evolve(&[System::new(1e6, m2, a, Start::TimeToPlunge { years: 1.0, e0: 0.3 })], |_| {}).inspirals[0]
+            .max_delta_phase_r
+    };
+    assert!(
+        [1.0, 10.0, 100.0].map(|m2| largest(m2, 0.5)).is_sorted()
+            && [0.0, 0.5, 0.9].map(|a| largest(30.0, a)).is_sorted()
+    );
+}
+
+/// Solves for (Δp, Δe) such that `of` changes by `change`, to first order.
+fn solve_for([p, e]: [f64; 2], sigma: f64, of: fn(&Orbit) -> [f64; 2], change: [f64; 2]) -> [f64; 2] {
+    let slope = |dp: f64, de: f64| {
+        let [up, down] =
+            [1e-4, -1e-4].map(|h| of(&Orbit::spinning(0.0, p + h * dp, e + h * de, sigma).unwrap()));
+        [0, 1].map(|which| (up[which] - down[which]) / 2e-4)
+    };
+    let (by_p, by_e) = (slope(1.0, 0.0), slope(0.0, 1.0));
+    let determinant = by_p[0] * by_e[1] - by_p[1] * by_e[0];
+    [
+        (change[0] * by_e[1] - change[1] * by_e[0]) / determinant,
+        (by_p[0] * change[1] - by_p[1] * change[0]) / determinant,
+    ]
+}
+
+/// qΦ_r and qΦ_φ at `times` (in M/q) of an inspiral that is exact in σ, by Runge–Kutta steps straight from the fluxes.
+fn exact_phases(geodesic: &Orbit, sigma: f64, times: &[f64]) -> Vec<[f64; 2]> {
+    let frequencies = |orbit: &Orbit| [orbit.omega_r(), orbit.omega_phi()];
+    let mut state = [geodesic.p(), geodesic.e(), 0.0, 0.0];
+    for _ in 0..5 {
+        let found = frequencies(&Orbit::spinning(0.0, state[0], state[1], sigma).unwrap());
+        let step = solve_for(
+            [state[0], state[1]],
+            sigma,
+            frequencies,
+            [0, 1].map(|which| frequencies(geodesic)[which] - found[which]),
+        );
+        (state[0], state[1]) = (state[0] + step[0], state[1] + step[1]);
+    }
+    let rates = |[p, e, ..]: [f64; 4]| {
+        let orbit = Orbit::spinning(0.0, p, e, sigma).unwrap();
+        let lost = flux(&orbit, Matching::Orbit, 1e-8, &Backend::cpu()).unwrap().value;
+        let change = [
+            -lost.energy_infinity - lost.energy_horizon,
+            -lost.angular_momentum_infinity - lost.angular_momentum_horizon,
+        ];
+        let [p_rate, e_rate] =
+            solve_for([p, e], sigma, |orbit| [orbit.energy(), orbit.angular_momentum()], change);
+        [p_rate, e_rate, orbit.omega_r(), orbit.omega_phi()]
+    };
+    let step = |pair: &[f64]| {
+        let h = pair[1] - pair[0];
+        let along =
+            |slope: [f64; 4], share: f64| rates(std::array::from_fn(|i| state[i] + share * h * slope[i]));
+        let first = rates(state);
+        let second = along(first, 0.5);
+        let third = along(second, 0.5);
+        let fourth = along(third, 1.0);
+        state = std::array::from_fn(|i| {
+            state[i] + h / 6.0 * (first[i] + 2.0 * (second[i] + third[i]) + fourth[i])
+        });
+        [state[2], state[3]]
+    };
+    times.windows(2).map(step).collect()
+}
+
+#[test]
+fn up_to_the_turn_over_the_shifts_are_those_of_an_inspiral_that_is_not_linearised() {
+    let (sigma, unit) = (1e-3, 1e6 * SOLAR_MASS_SECONDS / 1e-5);
+    for e0 in [0.3, 0.6] {
+        let states = trajectory(system(0.0, 12.0, e0), Matching::Frequencies);
+        let turn = states.iter().max_by(|x, y| x.delta_phase_r.total_cmp(&y.delta_phase_r)).unwrap();
+        let times: Vec<f64> =
+            (0..=30).map(|step| turn.t / unit * (1.0 - (1.0 - f64::from(step) / 30.0).powi(2))).collect();
+        let [spinning, plain] =
+            [sigma, 0.0].map(|sigma| exact_phases(&Orbit::new(0.0, 12.0, e0).unwrap(), sigma, &times));
+        for ((time, spinning), plain) in times[1..].iter().zip(spinning).zip(plain) {
+            let mut system = system(0.0, 12.0, e0);
+            system.duration = Some(time * unit / YEAR_SECONDS);
+            let linear = evolve(&[system], |_| {}).inspirals[0].end;
+            close!(
+                (spinning[0] - plain[0]) / sigma,
+                linear.delta_phase_r,
+                5e-3 * turn.delta_phase_r,
+                "at e0 = {e0}"
+            );
+            close!(
+                (spinning[1] - plain[1]) / sigma,
+                linear.delta_phase_phi,
+                5e-3 * turn.delta_phase_phi,
+                "at e0 = {e0}"
+            );
+        }
+    }
+}

@@ -1,0 +1,75 @@
+use kerrspiral::units::YEAR_SECONDS;
+use kerrspiral::{Flags, Start, Status, System, separatrix};
+
+use crate::support::{close, evolve, scattered};
+
+#[test]
+fn resolved_starts_run_forward_to_what_was_asked() {
+    let one = |(index, [spin, e, time, lean]): (usize, [f64; 4])| {
+        // Every other spin is drawn from the ringing band.
+        let a = if lean < 0.5 { 0.99 * (2.0 * spin - 1.0) } else { 0.99 - 0.2 * spin * spin };
+        let (years, e) = (10_f64.powf(11.0 * time - 4.0), (0.9 * e - 0.05).clamp(0.0, 0.8));
+        System::new(
+            1e6,
+            10.0,
+            a,
+            if index % 2 == 0 {
+                Start::TimeToPlunge { years, e0: e }
+            } else {
+                Start::FinalEccentricity { years, e_final: e * e / 0.8 }
+            },
+        )
+    };
+    let systems: Vec<System> = scattered(20_000).enumerate().map(one).collect();
+    let resolved = evolve(&systems, |_| {}).inspirals;
+    let forward = systems
+        .iter()
+        .zip(&resolved)
+        .map(|(system, found)| System::new(1e6, 10.0, system.a, Start::Orbit { p0: found.p0, e0: found.e0 }));
+    let forward = evolve(&forward.collect::<Vec<_>>(), |_| {}).inspirals;
+    for ((system, found), again) in systems.iter().zip(&resolved).zip(forward) {
+        assert_eq!((found.status, again.status), (Status::ReachedGap, Status::ReachedGap), "{system:?}");
+        let years = match system.start {
+            Start::TimeToPlunge { years, e0 } => {
+                assert_eq!(found.e0, e0);
+                years
+            }
+            Start::FinalEccentricity { years, e_final } => {
+                close!(again.end.e, e_final, 1e-8 * e_final, "{system:?}");
+                years
+            }
+            _ => unreachable!(),
+        };
+        if found.flags.contains(Flags::STARTS_AT_EDGE) {
+            let gap = found.p0 - separatrix(system.a, found.e0).unwrap();
+            assert!(
+                found.end.t < years * YEAR_SECONDS && (gap > 200.0 - 1e-9 || found.e0 > 0.8 - 1e-12),
+                "{system:?} {found:?}"
+            );
+            close!(again.end.t / found.end.t, 1.0, 1e-8, "{system:?}");
+        } else {
+            close!(again.end.t / (years * YEAR_SECONDS), 1.0, 1e-8, "{system:?}");
+        }
+    }
+    assert!(resolved.iter().filter(|found| found.flags.contains(Flags::STARTS_AT_EDGE)).count() > 1000);
+}
+
+#[test]
+fn a_duration_is_met_exactly_unless_the_gap_comes_first() {
+    for (duration, status) in [
+        (1e-12, Status::ReachedDuration),
+        (1.5, Status::ReachedDuration),
+        (2.0, Status::ReachedGap),
+        (3.0, Status::ReachedGap),
+    ] {
+        let mut system = System::new(1e6, 10.0, 0.9, Start::TimeToPlunge { years: 2.0, e0: 0.3 });
+        system.duration = Some(duration);
+        let evolved = evolve(&[system], |options| options.samples = 2);
+        let (first, end) = (evolved.trajectories[0], evolved.inspirals[0].end);
+        assert_eq!(evolved.inspirals[0].status, status);
+        close!(end.t / (duration.min(2.0) * YEAR_SECONDS), 1.0, 1e-9);
+        if duration < 1e-6 {
+            close!(end.phase_phi / (std::f64::consts::TAU * first.f_phi * end.t), 1.0, 1e-11);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+use std::f64::consts::{PI, TAU};
+
+use kerrspiral::units::{GIGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, YEAR_SECONDS};
+use kerrspiral::{Backend, Orbit, Start, System, Waveform, WaveformOptions};
+use num_complex::Complex64;
+
+use crate::support::{close, evolve, evolver, gpu, reference, system};
+
+const MASS: f64 = 1e6 * SOLAR_MASS_SECONDS;
+
+fn waveform(system: &System, options: &WaveformOptions, backend: &Backend) -> Waveform {
+    Waveform::new(&evolver(backend, |_| {}), system, options).unwrap()
+}
+
+/// D h/μ of an orbit that does not decay, at `count` steps of `step` masses.
+fn steady(
+    [a, p0, e0]: [f64; 3],
+    [theta, phi]: [f64; 2],
+    step: f64,
+    count: usize,
+    backend: &Backend,
+) -> Vec<Complex64> {
+    let mut system = System::new(1e6, 1e-6, a, Start::Orbit { p0, e0 });
+    system.duration = Some((count as f64 - 0.5) * step * MASS / YEAR_SECONDS);
+    let mut options = WaveformOptions::new(1.0, theta, phi);
+    (options.dt, options.mode_tolerance) = (step * MASS, 1e-10);
+    let strain = waveform(&system, &options, backend).strain().unwrap();
+    assert_eq!(strain.len(), count);
+    strain.into_iter().map(|h| h * GIGAPARSEC_SECONDS / (1e-6 * SOLAR_MASS_SECONDS)).collect()
+}
+
+fn mismatch(x: &[Complex64], y: &[Complex64]) -> f64 {
+    let inner =
+        |x: &[Complex64], y: &[Complex64]| x.iter().zip(y).map(|(x, y)| (x * y.conj()).re).sum::<f64>();
+    assert_eq!(x.len(), y.len());
+    1.0 - inner(x, y) / (inner(x, x).sqrt() * inner(y, y).sqrt())
+}
+
+#[test]
+fn the_strain_matches_the_reference_on_both_back_ends() {
+    for rows in reference("strain").chunk_by(|x, y| x.0["a"] == y.0["a"]) {
+        let expected: Vec<Complex64> =
+            rows.iter().map(|row| Complex64::new(row.get("h_plus"), -row.get("h_cross"))).collect();
+        let peak = expected.iter().map(|h| h.norm()).fold(0.0, f64::max);
+        let (orbit, observer) =
+            (["a", "p", "e"].map(|key| rows[0].get(key)), ["theta", "phi"].map(|key| rows[0].get(key)));
+        let [cpu, gpu] = [Backend::cpu(), gpu()]
+            .map(|backend| steady(orbit, observer, rows[1].get("t"), rows.len(), &backend));
+        for ((cpu, gpu), expected) in cpu.into_iter().zip(gpu).zip(expected) {
+            close!((cpu - expected).norm(), 0.0, 1e-4 * peak);
+            close!((cpu - gpu).norm(), 0.0, 1e-9 * peak);
+        }
+    }
+}
+
+#[test]
+fn far_out_the_strain_tends_to_the_quadrupole_formula() {
+    for (theta, phi) in [(0.0, 0.0), (PI, 0.7), (1.0, 0.3), (0.5 * PI, 2.0)] {
+        let errors = [50.0, 200.0].map(|p| {
+            let omega = Orbit::new(0.0, p, 0.0).unwrap().omega_phi();
+            let strain = steady([0.0, p, 0.0], [theta, phi], TAU / omega / 16.0, 16, &Backend::cpu());
+            let error = |(step, h): (usize, Complex64)| {
+                let (sin, cos) = (2.0 * (TAU * step as f64 / 16.0 - phi)).sin_cos();
+                let (plus, cross) =
+                    (-2.0 / p * (1.0 + theta.cos().powi(2)) * cos, -4.0 / p * theta.cos() * sin);
+                (h - Complex64::new(plus, -cross)).norm() * p / 4.0
+            };
+            strain.into_iter().enumerate().map(error).fold(0.0, f64::max)
+        });
+        // The first correction is of order v = 1/√p.
+        assert!(errors[1] < 0.07 && errors[1] < 0.6 * errors[0], "{errors:?} at theta = {theta}");
+    }
+}
+
+#[test]
+fn the_default_resolution_is_converged() {
+    // Heavy secondaries keep these short. All pass orbits at which some ω crosses zero.
+    for (a, p0, e0, theta) in
+        [(0.9, 8.5, 0.4, 1.0), (-0.7, 12.0, 0.65, 0.5 * PI), (0.5, 7.0, 0.0, PI), (0.97, 4.0, 0.3, 0.0)]
+    {
+        let mut system = System::new(1e6, 1e3, a, Start::Orbit { p0, e0 });
+        system.chi2 = 0.8;
+        let mut options = WaveformOptions::new(1.0, theta, 0.4);
+        let default = waveform(&system, &options, &Backend::cpu());
+        (options.mode_tolerance, options.amplitude_nodes) = (1e-9, Some(2 * default.amplitude_nodes()));
+        let mismatch = mismatch(
+            &default.strain().unwrap(),
+            &waveform(&system, &options, &Backend::cpu()).strain().unwrap(),
+        );
+        assert!((1e-9..2e-5).contains(&mismatch), "{mismatch:e} at a = {a}");
+    }
+}
+
+#[test]
+fn a_late_sample_is_the_first_sample_of_the_orbit_and_phases_then() {
+    let mut early = system(0.8, 8.0, 0.5);
+    (early.chi2, early.duration) = (-0.7, Some(1.2e7 / YEAR_SECONDS));
+    let mut options = WaveformOptions::new(2.0, 1.1, 0.2);
+    (options.mode_tolerance, options.phase_r0, options.phase_phi0, options.dt) = (1e-10, 0.3, -1.0, 1e3);
+    let strain = waveform(&early, &options, &Backend::cpu()).strain().unwrap();
+    let state = evolve(&[early], |options| options.samples = 13).trajectories[11];
+    assert!(state.delta_phase_phi > 0.3);
+
+    let mut late = system(0.8, state.p, state.e);
+    late.duration = Some(1e-9);
+    options.phase_r0 += state.phase_r - 0.7 * state.delta_phase_r;
+    options.phase_phi0 += state.phase_phi - 0.7 * state.delta_phase_phi;
+    let expected = waveform(&late, &options, &Backend::cpu()).strain().unwrap()[0];
+    close!((strain[11_000] / expected - 1.0).norm(), 0.0, 1e-4);
+}
+
+#[test]
+fn any_stretch_of_samples_on_either_back_end_is_part_of_the_whole() {
+    let (system, options) = (
+        System::new(1e6, 300.0, 0.9, Start::Orbit { p0: 6.0, e0: 0.3 }),
+        WaveformOptions::new(1.0, 1.0, 0.0),
+    );
+    let whole = waveform(&system, &options, &Backend::cpu()).strain().unwrap();
+    let peak = whole.iter().map(|h| h.norm()).fold(0.0, f64::max);
+    for backend in [Backend::cpu(), gpu()] {
+        let mut last = vec![Complex64::ZERO; 7777];
+        waveform(&system, &options, &backend).fill(whole.len() - 7777, &mut last).unwrap();
+        last.iter().rev().zip(whole.iter().rev()).for_each(|(x, y)| close!((x - y).norm(), 0.0, 1e-9 * peak));
+    }
+}
+
+#[test]
+fn a_coarse_step_gets_a_warning_that_names_a_good_one() {
+    let (system, mut options) =
+        (System::new(1e5, 10.0, 0.9, Start::Orbit { p0: 5.0, e0: 0.2 }), WaveformOptions::new(1.0, 1.0, 0.0));
+    let warning = waveform(&system, &options, &Backend::cpu()).warnings().remove(0);
+    options.dt = warning.rsplit("dt = ").next().unwrap().split(' ').next().unwrap().parse().unwrap();
+    assert!(
+        options.dt < 10.0 && waveform(&system, &options, &Backend::cpu()).warnings().is_empty(),
+        "{warning}"
+    );
+}
