@@ -28,7 +28,7 @@ GAP = "0.1"
 Array = NDArray[Any]
 
 
-def run(source: str, out: Path, *options: str) -> Array:
+def run(source: str | Path, out: Path, *options: str) -> Array:
     subprocess.run([COMMAND, "run", EXAMPLES / source, "--out", out, "--force", *options], check=True, capture_output=True)
     summary: Array = np.load(out / "summary.npy")
     return summary
@@ -97,10 +97,13 @@ def passages(summary: Array, states: Array) -> Figure:
     return figure
 
 
-def shift_map(summary: Array) -> Figure:
+def shift_map(out: Path) -> Figure:
     figure, row = plt.subplots(1, 3, figsize=(12, 3.6), sharey=True, layout="constrained")
     for axes, a in zip(row, SPINS, strict=True):
-        grid = summary[summary["a"] == a].reshape(len(np.unique(summary["m2"])), -1)
+        population = (out / f"map-{a:g}.toml").resolve()
+        population.write_text((EXAMPLES / "one-year-map.toml").read_text().replace("a = 0.9", f"a = {a}"))
+        summary = run(population, out / population.stem)
+        grid = summary.reshape(len(np.unique(summary["m2"])), -1)
         levels = axes.contourf(grid["m2"] / grid["m1"], grid["e0"], grid["max_delta_phase_r"], 12)
         figure.colorbar(levels, label=r"max $q\,\delta\Phi_r$ (rad)")
         axes.set(xscale="log", xlabel="mass ratio q", title=f"a = {a:g}")
@@ -128,7 +131,7 @@ def main() -> None:
         "shifts": shifts(summary, states),
         "matched-azimuth": matched_azimuth(*paths(out, "azimuthal"), states),
         "passages": passages(summary, states),
-        "map": shift_map(run("one-year-map.toml", out / "map")),
+        "map": shift_map(out),
     }
     for name, figure in figures.items():
         figure.savefig(out / f"{name}.png", dpi=100)

@@ -1,4 +1,25 @@
-//! Inspirals of a small spinning body into a Kerr black hole.
+//! Inspirals of a small spinning body into a Kerr black hole, on eccentric equatorial orbits, after
+//! Skoupý and Lukes-Gerakopoulos (arXiv:2201.07044).
+//!
+//! | to get | use |
+//! | --- | --- |
+//! | inspirals and their spin shifts, in memory | [`Evolver`] |
+//! | the same for a catalogue or a population, on disk | [`batch`] |
+//! | the strain, or signal-to-noise ratios | [`Waveform`], [`signal_to_noise`] |
+//! | one orbit, one Teukolsky mode, or the fluxes | [`Orbit`], [`mode`], [`flux()`] |
+//! | a table of rates of your own | [`build_table`] |
+//!
+//! ```
+//! use kerrspiral::{Backend, Evolver, Options, Start, System, Table};
+//!
+//! let evolver = Evolver::new(&Table::embedded(), Options::default(), &Backend::cpu())?;
+//! let system = System::new(1e6, 10.0, 0.9, Start::TimeToPlunge { years: 2.0, e0: 0.4 });
+//! let inspiral = evolver.evolve(&[system])?.inspirals[0];
+//! println!("from p = {}, the spin adds {} rad", inspiral.p0, inspiral.end.delta_phase_phi);
+//! # Ok::<(), kerrspiral::Error>(())
+//! ```
+//!
+//! Work on the CPU runs on the current rayon pool.
 
 mod atomic;
 mod backend;

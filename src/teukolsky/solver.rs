@@ -60,6 +60,9 @@ pub(crate) struct Solved<T> {
     pub parts: Solution<T>,
 }
 
+/// A request's position, its mode, and the nodes that it needs.
+type Entry<T> = (usize, Mode<T>, f64);
+
 pub(crate) struct Solver<T> {
     grids: Grids<T>,
     hole: Hole<T>,
@@ -125,8 +128,8 @@ impl<T: Working> Solver<T> {
             })
             .collect();
 
-        let finish_group = |(entries, solutions): (&[(usize, Mode<T>, f64)], Vec<Solution<T>>)| -> Vec<R> {
-            let finish = |(entry, parts): (&(usize, Mode<T>, f64), _)| {
+        let finish_group = |(entries, solutions): (&[Entry<T>], Vec<Solution<T>>)| -> Vec<R> {
+            let finish = |(entry, parts): (&Entry<T>, _)| {
                 finish(&requests[entry.0], self.amplitudes(&requests[entry.0], entry.1.omega, parts))
             };
             entries.iter().zip(solutions).map(finish).collect()

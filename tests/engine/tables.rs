@@ -92,7 +92,10 @@ fn resumed_and_sharded_builds_equal_an_unbroken_one() {
     let journal = fs::read(path("resumed.nodes")).unwrap();
     fs::write(path("resumed.nodes"), &journal[..journal.len() - 7]).unwrap();
     let solved = AtomicUsize::new(0);
-    let count = |_, _| Continue(drop(solved.fetch_add(1, Ordering::Relaxed)));
+    let count = |_, _| {
+        solved.fetch_add(1, Ordering::Relaxed);
+        Continue(())
+    };
     build_table(coarse(), Shard::default(), &path("resumed"), &Backend::cpu(), count).unwrap();
     assert!(solved.into_inner() <= whole.info().made.nodes - 99);
 

@@ -132,7 +132,7 @@ impl<S: Simd> Place<S> {
         );
         for _ in 0..4 {
             let tau = place.tau - (place.tau * place.of(integral.means) - wanted) / place.of(rates);
-            place = Self::new(rule, rates, tau.max(0.0).min(1.0));
+            place = Self::new(rule, rates, tau.clamp(0.0, 1.0));
         }
         place
     }

@@ -7,7 +7,7 @@ use super::seek::Found;
 use super::step::{Cursor, EqualTime, Step, Stepper};
 use super::table::{GAP_RATE, OMEGA};
 use super::{MAX_STEPS, Outcome, Point, RINGING_EDGE, Settings, mark};
-use crate::number::{LANES, Lanes, Number, Vector};
+use crate::number::{LANES, Lanes, Number, Real, Vector};
 
 /// An inspiral under way.
 struct Walk {
@@ -46,7 +46,7 @@ impl<S: Simd> Leg<S> {
     /// Notes what happens along this leg: the radial shift's peak, the end of linearity, the ringing corner.
     #[inline(always)]
     fn record(&self, rule: &Rule, shift_scale: f64, outcome: &mut Outcome) {
-        let (step, zero) = (&self.step, self.step.e - self.step.e);
+        let (step, zero) = (&self.step, self.step.e.constant(0.0));
         let rising = self.shifts.omega[0];
         outcome.max_delta_phase_r = outcome.max_delta_phase_r.max(self.delta_phase[0].end());
         if rising.any_above(zero) && zero.any_above(rising) {

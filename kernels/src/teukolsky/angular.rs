@@ -170,10 +170,8 @@ fn eigenpair<T: Number>(
         value = zero;
         for (row, band) in bands.iter().enumerate() {
             let mut product = band[0].mul_add(vector[row], next);
-            for reach in 1..3 {
-                if let Some(&other) = vector.get(row + reach) {
-                    product = band[reach].mul_add(other, product);
-                }
+            for (entry, &other) in band[1..].iter().zip(&vector[row + 1..]) {
+                product = entry.mul_add(other, product);
             }
             (next, later) = (band[1].mul_add(vector[row], later), band[2] * vector[row]);
             residual[row] = product;
