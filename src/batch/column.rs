@@ -65,6 +65,11 @@ impl Column {
         [Self::M1, Self::M2, Self::A].iter().chain(start).copied().find(|&column| !present(column))
     }
 
+    /// Fails unless `columns` can describe a system.
+    pub fn check(columns: &[Self]) -> Result<()> {
+        Self::require_system(columns, |_| String::new())
+    }
+
     /// Fails unless `columns` can describe a system. `hint` says more about the one that is missing.
     pub(super) fn require_system(columns: &[Self], hint: impl Fn(Self) -> String) -> Result<()> {
         let Some(missing) = Self::first_missing(|column| columns.contains(&column)) else { return Ok(()) };

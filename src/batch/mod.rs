@@ -25,6 +25,7 @@ mod records;
 mod report;
 mod row;
 mod run;
+mod states;
 mod summarize;
 mod tally;
 
@@ -37,5 +38,6 @@ pub use output::{Manifest, Results};
 pub use report::Report;
 pub use row::{Fault, Row};
 pub use run::{Job, Progress, run};
+pub use states::states_at;
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};

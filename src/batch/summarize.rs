@@ -70,17 +70,18 @@ impl Summarizer {
         rows
     }
 
-    /// Evolves `rows` on the current rayon pool.
+    /// Evolves `rows` on the current rayon pool. One row with no SNR stays on the calling thread.
     pub fn summarize(&self, rows: &[Row]) -> Result<Block> {
         // A system that cannot run keeps the place of a faulty row, and gets it NaN results.
         let nothing = System::new(f64::NAN, f64::NAN, f64::NAN, Start::Orbit { p0: f64::NAN, e0: f64::NAN });
-        let (systems, faults): (Vec<_>, Vec<_>) = rows
-            .par_iter()
-            .with_min_len(1024)
-            .map(|row| {
-                self.system(row).map_or_else(|fault| (nothing, Some(fault.status)), |system| (system, None))
-            })
-            .unzip();
+        let system = |row| match self.system(row) {
+            Ok(system) => (system, None),
+            Err(fault) => (nothing, Some(fault.status)),
+        };
+        let (systems, faults): (Vec<_>, Vec<_>) = match rows {
+            [_] => rows.iter().map(system).unzip(),
+            _ => rows.par_iter().with_min_len(1024).map(system).unzip(),
+        };
         let mut evolved = self.evolver.evolve(&systems)?;
         let loudness = self.loudness(rows, &systems)?;
 
@@ -99,9 +100,13 @@ impl Summarizer {
 
         let record_bytes = self.layout.record_bytes();
         let mut summary = vec![0; rows.len() * record_bytes];
-        summary.par_chunks_mut(record_bytes).with_min_len(1024).enumerate().for_each(|(i, record)| {
+        let pack = |(i, record): (usize, &mut [u8])| {
             self.layout.pack(&rows[i], &evolved.inspirals[i], loudness.get(i).copied(), record);
-        });
+        };
+        match rows {
+            [_] => pack((0, &mut summary)),
+            _ => summary.par_chunks_mut(record_bytes).with_min_len(1024).enumerate().for_each(pack),
+        }
         Ok(Block { summary, trajectories: evolved.trajectories, tally })
     }
 
