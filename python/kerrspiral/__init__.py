@@ -1,0 +1,31 @@
+"""Inspirals of a small spinning body into a Kerr black hole, on eccentric equatorial orbits.
+
+`inspirals` evolves any number of systems, `waveform` gives the strain of one, and `load` opens the
+results of the command line. `orbit`, `mode` and `flux` solve one orbit in units of G = c = M = 1.
+`kerrspiral.few` has FastEMRIWaveforms' calling conventions, and `kerrspiral.dask` runs on a cluster.
+"""
+
+from ._inspirals import Sampled, inspirals
+from ._native import VERSION as __version__
+from ._noise import NoiseCurve
+from ._orbits import flux, mode, orbit, separatrix
+from ._results import FLAGS, STATUSES, Run, load
+from ._table import Table
+from ._waveform import waveform
+
+__all__ = [
+    "FLAGS",
+    "STATUSES",
+    "NoiseCurve",
+    "Run",
+    "Sampled",
+    "Table",
+    "__version__",
+    "flux",
+    "inspirals",
+    "load",
+    "mode",
+    "orbit",
+    "separatrix",
+    "waveform",
+]

@@ -1,0 +1,18 @@
+"""The `kerrspiral` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    """Run the command line and return its exit status."""
+    # Python's handler would hold Ctrl-C back until the command ends. Its files survive being killed.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.main(["kerrspiral", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

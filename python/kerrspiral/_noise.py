@@ -1,0 +1,69 @@
+"""Sensitivity curves."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._portable import PortableFile
+from ._types import PathLike, Reals
+
+
+class NoiseCurve:
+    """A one-sided power spectral density, already averaged over the sky and polarisation.
+
+    Make one with `lisa`, `from_points` or `read`. It can be pickled.
+    """
+
+    def __init__(self, build: Callable[[Any], _native.NoiseCurve], source: object) -> None:
+        self._native = build(source)
+        self._recipe = (build, source)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NoiseCurve, self._recipe
+
+    @staticmethod
+    def lisa(foreground: float | None = None) -> "NoiseCurve":
+        """LISA's sensitivity from Robson, Cornish and Liu (arXiv:1803.01944).
+
+        `foreground` adds the galactic foreground that is left after 0.5, 1, 2 or 4 years.
+        """
+        return NoiseCurve(_lisa, foreground)
+
+    @staticmethod
+    def from_points(frequencies: ArrayLike, densities: ArrayLike) -> "NoiseCurve":
+        """Power laws through points in Hz and 1/Hz. Outside their rising frequencies the detector is deaf."""
+        x, y = np.asarray(frequencies, float), np.asarray(densities, float)
+        if x.ndim != 1 or x.shape != y.shape:
+            raise ValueError(f"the shapes {x.shape} and {y.shape} are no curve: give two lists of one length")
+        return NoiseCurve(_through, list(zip(x.tolist(), y.tolist(), strict=True)))
+
+    @staticmethod
+    def read(path: PathLike) -> "NoiseCurve":
+        """The same from a text file of two columns, as `kerrspiral run --noise` takes it."""
+        # Reading it in place first puts the user's own path in any message.
+        _native.NoiseCurve.read(path)
+        return NoiseCurve(_parse, PortableFile.read(path))
+
+    def __call__(self, frequency: ArrayLike) -> Reals:
+        """The density in 1/Hz at frequencies in Hz; infinite where the detector is deaf."""
+        hertz = np.array(frequency, float)
+        bad = hertz[~((hertz >= 1e-12) & (hertz <= 1e6))]
+        if bad.size:
+            raise ValueError(f"frequency = {bad[0]} is out of range: it must be from 1e-12 to 1e6 Hz")
+        return self._native.density(hertz.ravel()).reshape(hertz.shape)
+
+
+def _lisa(foreground: float | None) -> _native.NoiseCurve:
+    return _native.NoiseCurve.lisa(foreground)
+
+
+def _through(points: list[tuple[float, float]]) -> _native.NoiseCurve:
+    return _native.NoiseCurve.from_points(points)
+
+
+def _parse(file: PortableFile) -> _native.NoiseCurve:
+    with file.on_disk() as path:
+        return _native.NoiseCurve.read(path)

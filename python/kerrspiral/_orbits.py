@@ -1,0 +1,70 @@
+"""One orbit, in units of G = c = M = 1. Results have the keys of the command line's JSON."""
+
+import warnings
+
+from . import _native
+from ._types import Backend, Matching
+
+
+def separatrix(a: float, e: float) -> float:
+    """The semi-latus rectum below which a geodesic of eccentricity `e` plunges, for signed spin `a`."""
+    return _native.separatrix(a, e)
+
+
+def orbit(a: float, p: float, e: float, *, sigma: float | None = None) -> dict[str, float]:
+    """The constants of motion and frequencies of an orbit, and their spin derivatives `delta_*`.
+
+    Args:
+        a: Signed spin of the black hole; negative for a retrograde orbit.
+        p: Semi-latus rectum.
+        e: Eccentricity.
+        sigma: Solve at this finite secondary spin S/(μM), with no `delta_*` keys.
+    """
+    return _native.orbit((a, p, e, sigma))
+
+
+def mode(
+    a: float,
+    p: float,
+    e: float,
+    l: int,  # noqa: E741
+    m: int,
+    n: int,
+    *,
+    sigma: float | None = None,
+    fixed: Matching | None = None,
+    backend: Backend = "auto",
+    threads: int | None = None,
+) -> dict[str, float]:
+    """The amplitudes and fluxes of the Teukolsky mode (l, m, n) of an `orbit`.
+
+    `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
+    """
+    record = _native.mode((a, p, e, sigma), (l, m, n), _held(fixed, sigma), (backend, threads))
+    if record["static"]:
+        warnings.warn("the mode with m = n = 0 is static: its amplitudes are given as 0", stacklevel=2)
+    return record
+
+
+def flux(
+    a: float,
+    p: float,
+    e: float,
+    *,
+    tolerance: float = 1e-8,
+    sigma: float | None = None,
+    fixed: Matching | None = None,
+    backend: Backend = "auto",
+    threads: int | None = None,
+) -> dict[str, float]:
+    """The fluxes of an `orbit` per q², summed over modes to `tolerance` of the flux to infinity.
+
+    `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
+    """
+    return _native.flux((a, p, e, sigma), tolerance, _held(fixed, sigma), (backend, threads))
+
+
+def _held(fixed: Matching | None, sigma: float | None) -> Matching:
+    if fixed is not None and sigma is not None:
+        raise ValueError("fixed cannot be used with sigma: at a finite spin there are no delta_* keys")
+    return "orbit" if fixed is None else fixed

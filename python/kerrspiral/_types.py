@@ -1,0 +1,15 @@
+"""Type aliases."""
+
+import os
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Backend: TypeAlias = Literal["auto", "cpu", "gpu"]
+Matching: TypeAlias = Literal["frequencies", "azimuthal", "orbit"]
+MassRatio: TypeAlias = Literal["small", "symmetric"]
+Precision: TypeAlias = Literal["double", "single"]
+PathLike: TypeAlias = str | os.PathLike[str]
+Reals: TypeAlias = NDArray[np.float64]
+Records: TypeAlias = NDArray[np.void]

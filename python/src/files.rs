@@ -1,0 +1,65 @@
+//! Runs and tables on disk, shard by shard.
+
+use std::path::PathBuf;
+
+use kerrspiral::batch::{self, Input, Results};
+use kerrspiral::{Shard, TableSettings};
+use pyo3::prelude::*;
+
+use crate::convert::{exception, object};
+use crate::settings::{Machine, Settings};
+use crate::threads::stoppable;
+
+/// The number of rows of a catalogue or a population, and the warnings about it.
+#[pyfunction]
+pub fn survey(py: Python<'_>, path: PathBuf) -> PyResult<(u64, Vec<String>)> {
+    stoppable(py, None, |_| Input::open(&path).map(|input| (input.len(), input.warnings().to_vec())))
+}
+
+/// The content of `run.json`, once the folder is known to hold a whole run.
+#[pyfunction]
+pub fn manifest(py: Python<'_>, folder: PathBuf) -> PyResult<Bound<'_, PyAny>> {
+    object(py, serde_json::json!(Results::open(&folder).map_err(exception)?.manifest()))
+}
+
+#[pyfunction]
+pub fn run(
+    py: Python<'_>,
+    settings: &Settings,
+    input: PathBuf,
+    out: PathBuf,
+    shard: (usize, usize),
+) -> PyResult<()> {
+    let mut job = settings.opened(py)?;
+    job.shard = Shard::new(shard.0, shard.1).map_err(exception)?;
+    stoppable(py, settings.machine.threads, |stop| {
+        batch::run(&Input::open(&input)?, &job, &out, |_| stop.flow()).map(drop)
+    })
+}
+
+#[pyfunction]
+pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<()> {
+    stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()).map(drop))
+}
+
+#[pyfunction]
+pub fn build_table(
+    py: Python<'_>,
+    spins: (f64, f64),
+    tolerance: f64,
+    out: PathBuf,
+    shard: (usize, usize),
+    machine: (String, Option<i64>),
+) -> PyResult<()> {
+    let (mut settings, machine) = (TableSettings::new(spins.0, spins.1), Machine::new(machine)?);
+    settings.tolerance = tolerance;
+    let (shard, backend) = (Shard::new(shard.0, shard.1).map_err(exception)?, machine.backend(py)?);
+    stoppable(py, machine.threads, |stop| {
+        kerrspiral::build_table(settings, shard, &out, &backend, |_, _| stop.flow()).map(drop)
+    })
+}
+
+#[pyfunction]
+pub fn merge_tables(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf) -> PyResult<()> {
+    stoppable(py, None, |_| kerrspiral::merge_tables(&shards, &out).map(drop))
+}

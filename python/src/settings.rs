@@ -1,0 +1,128 @@
+//! What calls share: the table, the noise curve, the options and the machine.
+
+use std::path::PathBuf;
+
+use kerrspiral::batch::{Job, read_noise_curve};
+use kerrspiral::{Backend, BackendChoice, Evolver, Options, Precision};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::backends;
+use crate::convert::{choice, exception, object, within};
+
+const MAX_THREADS: usize = 4096;
+
+#[pyclass(frozen, module = "kerrspiral._native")]
+pub struct Table(kerrspiral::Table);
+
+#[pymethods]
+impl Table {
+    #[new]
+    fn new(path: Option<PathBuf>) -> PyResult<Self> {
+        let table =
+            path.map_or_else(|| Ok(kerrspiral::Table::embedded()), |path| kerrspiral::Table::load(&path));
+        table.map(Self).map_err(exception)
+    }
+
+    fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        object(py, serde_json::json!(self.0.info()))
+    }
+
+    fn rates<'py>(&self, py: Python<'py>, a: f64, p: f64, e: f64) -> PyResult<Bound<'py, PyAny>> {
+        object(py, serde_json::json!(self.0.rates(a, p, e).map_err(exception)?))
+    }
+}
+
+#[pyclass(frozen, module = "kerrspiral._native")]
+pub struct NoiseCurve(kerrspiral::NoiseCurve);
+
+#[pymethods]
+impl NoiseCurve {
+    #[staticmethod]
+    fn lisa(foreground: Option<f64>) -> PyResult<Self> {
+        let curve = foreground
+            .map_or_else(|| Ok(kerrspiral::NoiseCurve::lisa()), kerrspiral::NoiseCurve::lisa_with_foreground);
+        curve.map(Self).map_err(exception)
+    }
+
+    #[staticmethod]
+    fn from_points(points: Vec<(f64, f64)>) -> PyResult<Self> {
+        kerrspiral::NoiseCurve::from_points(points).map(Self).map_err(exception)
+    }
+
+    #[staticmethod]
+    fn read(path: PathBuf) -> PyResult<Self> {
+        read_noise_curve(&path).map(Self).map_err(exception)
+    }
+
+    fn density<'py>(&self, frequencies: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(PyArray1::from_iter(frequencies.py(), frequencies.as_slice()?.iter().map(|&f| self.0.density(f))))
+    }
+}
+
+/// The back end and the number of threads, as Python gives them.
+#[derive(Clone, Copy)]
+pub struct Machine {
+    pub choice: BackendChoice,
+    pub threads: Option<usize>,
+}
+
+impl Machine {
+    pub fn new((backend, threads): (String, Option<i64>)) -> PyResult<Self> {
+        let threads = threads.map(|threads| within("threads", threads, 1..=MAX_THREADS)).transpose()?;
+        Ok(Self { choice: choice("backend", &backend)?, threads })
+    }
+
+    pub fn backend(self, py: Python<'_>) -> PyResult<Backend> {
+        backends::open(py, self.choice, Precision::Double)
+    }
+}
+
+/// Checked options. They hold no device, so they stay valid across a fork.
+#[pyclass(frozen, module = "kerrspiral._native")]
+pub struct Settings {
+    /// On the CPU, whatever `machine` says.
+    pub job: Job,
+    pub machine: Machine,
+}
+
+#[pymethods]
+impl Settings {
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "they are the options of `kerrspiral run`")]
+    fn new(
+        matching: &str,
+        gap: f64,
+        mass_ratio: &str,
+        precision: &str,
+        samples: i64,
+        table: Option<&Table>,
+        noise: Option<&NoiseCurve>,
+        machine: (String, Option<i64>),
+    ) -> PyResult<Self> {
+        let mut options = Options::default();
+        options.matching = choice("match", matching)?;
+        options.gap = gap;
+        options.mass_ratio = choice("mass_ratio", mass_ratio)?;
+        options.precision = choice("precision", precision)?;
+        options.samples = within("samples", samples, 0..=Options::MAX_SAMPLES)?;
+        let table = table.map_or_else(kerrspiral::Table::embedded, |table| table.0.clone());
+        let mut job = Job::new(table, options, Backend::cpu());
+        job.noise = noise.map(|noise| noise.0.clone());
+        let settings = Self { job, machine: Machine::new(machine)? };
+        settings.evolver(&Backend::cpu()).map(|_| settings)
+    }
+}
+
+impl Settings {
+    pub fn evolver(&self, backend: &Backend) -> PyResult<Evolver> {
+        Evolver::new(&self.job.table, self.job.options, backend).map_err(exception)
+    }
+
+    /// The job, on the back end that was asked for.
+    pub fn opened(&self, py: Python<'_>) -> PyResult<Job> {
+        let mut job = self.job.clone();
+        job.backend = backends::open(py, self.machine.choice, job.options.precision)?;
+        Ok(job)
+    }
+}

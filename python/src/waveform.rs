@@ -1,0 +1,65 @@
+//! The strain of one system.
+
+use kerrspiral::WaveformOptions;
+use kerrspiral::batch::Column;
+use numpy::{Complex64, PyReadwriteArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::convert::{row, system, within};
+use crate::settings::Settings;
+use crate::threads::{abandonable, stoppable};
+
+/// The samples between two looks for a signal.
+const CHUNK: usize = 1 << 19;
+
+#[pyclass(frozen, module = "kerrspiral._native")]
+pub struct Waveform {
+    waveform: kerrspiral::Waveform,
+    threads: Option<usize>,
+}
+
+#[pymethods]
+impl Waveform {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        settings: &Settings,
+        values: Vec<(String, f64)>,
+        dt: f64,
+        mode_tolerance: f64,
+        amplitude_nodes: Option<i64>,
+    ) -> PyResult<Self> {
+        let row = row(&values)?;
+        let (system, distance) =
+            (system(&row)?, row.distance().map_err(|fault| PyValueError::new_err(fault.cause))?);
+        let angle = |column| row.get(column).unwrap_or(0.0);
+        let mut options = WaveformOptions::new(distance, angle(Column::Theta), angle(Column::Phi));
+        (options.phase_r0, options.phase_phi0) = (angle(Column::PhaseR0), angle(Column::PhasePhi0));
+        (options.dt, options.mode_tolerance) = (dt, mode_tolerance);
+        options.amplitude_nodes =
+            amplitude_nodes.map(|nodes| within("amplitude_nodes", nodes, 0..=usize::MAX)).transpose()?;
+        let (evolver, threads) =
+            (settings.evolver(&settings.machine.backend(py)?)?, settings.machine.threads);
+        let waveform =
+            abandonable(py, threads, move || kerrspiral::Waveform::new(&evolver, &system, &options))?;
+        Ok(Self { waveform, threads })
+    }
+
+    fn samples(&self) -> usize {
+        self.waveform.samples()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.waveform.warnings()
+    }
+
+    fn fill(&self, py: Python<'_>, mut strain: PyReadwriteArray1<'_, Complex64>) -> PyResult<()> {
+        let mut chunks = strain.as_slice_mut()?.chunks_mut(CHUNK).enumerate();
+        stoppable(py, self.threads, |stop| {
+            chunks.try_for_each(|(index, chunk)| {
+                stop.check().and_then(|()| self.waveform.fill(index * CHUNK, chunk))
+            })
+        })
+    }
+}

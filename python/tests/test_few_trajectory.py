@@ -1,0 +1,153 @@
+"""Quoted values are outputs of FastEMRIWaveforms 2.2.1 (MIT licence)."""
+
+import numpy as np
+import pytest
+
+import kerrspiral as ks
+from kerrspiral.few import EMRIInspiral, KerrEccEqFlux
+from kerrspiral.few._polar import polar_to_radial
+
+PHASES = {"Phi_phi0": 1.0, "Phi_theta0": 2.0, "Phi_r0": 3.0}
+YEAR = 31558149.7635456
+
+# FEW interpolates its Schwarzschild fluxes from a bicubic table, whose error sets this.
+FLUX_ERROR = 2e-5
+
+# (p0, e0), options, and the last (t, p, e, x, Phi_phi, Phi_theta, Phi_r) of SchwarzEccFlux for 1e6 + 30.
+ENDS = [
+    ((12, 0.4), {"T": 1.0}, [YEAR, 9.54189508, 0.28589906, 1, 154007.1493, 154008.1493, 102303.1457]),
+    ((10, 0.4), {"T": 4.0}, [14380649.88, 6.62635457, 0.26317729, 1, 100233.4068, 100234.4068, 54156.6468]),
+    (
+        (8, 0.2),
+        {"T": 1.0, "integrate_backwards": True},
+        [YEAR, 11.55979296, 0.33864383, 1, -183164.3486, -183163.3486, -114509.1865],
+    ),
+]
+
+kerr, schwarzschild = EMRIInspiral(func=KerrEccEqFlux), EMRIInspiral(func="SchwarzEccFlux")
+
+
+@pytest.fixture(scope="module")
+def theirs():
+    inspiral = pytest.importorskip("few.trajectory.inspiral")
+    missing = pytest.importorskip("few.utils.exceptions").FewException
+    try:
+        return inspiral.EMRIInspiral(func="SchwarzEccFlux")
+    except missing:
+        pytest.skip("FEW's Schwarzschild flux file is not on FEW_FILE_EXTRA_PATHS")
+
+
+@pytest.mark.parametrize(("start", "options", "end"), ENDS)
+def test_ends_are_fews(start, options, end):
+    ours = np.array(schwarzschild(1e6, 30, 0, *start, 1, **options, **PHASES))
+    np.testing.assert_allclose(ours[:, 0], [0, *start, 1, 1, 2, 3], rtol=1e-10)
+    np.testing.assert_allclose(ours[:, -1], end, rtol=FLUX_ERROR)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"T": 0.5, "upsample": True, "dt": 1e5},
+        {"T": 2.0, "upsample": True, "dt": 7e6},
+        {"T": 2.0, "upsample": True, "dt": 7e6, "fix_t": True},
+        {"T": 0.5, "upsample": True, "new_t": np.array([1e6, 1e5, 1e7])},
+        {"T": 0.5, "upsample": True, "dt": 1e5, "integrate_backwards": True},
+        {"T": 1e-4, "DENSE_STEPPING": True, "dt": 100.0},
+        {"T": 1e-4, "DENSE_STEPPING": True, "dt": 100.0, "in_coordinate_time": False},
+    ],
+)
+def test_whole_arrays_against_few_itself(theirs, options):
+    # This mass ratio tells the two mass conventions apart.
+    arguments = (1e7, 5e3, 0.0, 12.0, 0.3, 1.0)
+    ours = EMRIInspiral(func=type(theirs.func))(*arguments, **options, **PHASES)
+    np.testing.assert_allclose(ours, theirs(*arguments, **options, **PHASES), rtol=FLUX_ERROR)
+
+
+@pytest.mark.parametrize(
+    ("orbit", "polar", "radial"),
+    [
+        ((0.9, 6.0, 0.5), 0.042518052028547644, 0.03031914267780773),
+        ((-0.9, 11.0, 0.5), 0.02412712915897412, 0.010321155554596196),
+        ((0.99, 2.0, 0.0), 0.15157941032805575, 0.06680342567637586),
+    ],
+)
+def test_the_polar_frequency_is_that_of_get_fundamental_frequencies(orbit, polar, radial):
+    assert polar_to_radial(*orbit) == pytest.approx(polar / radial, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("x0", "end"), [(1, [10695.46, 10682.99, 10176.85]), (-1, [-10716.95, 10732.24, 10138.94])]
+)
+def test_kerr_phases_are_those_of_fews_pn5_in_the_weak_field(x0, end):
+    ours = np.array(kerr(1e6, 30, 0.3, 60, 0.4, x0, T=1, **PHASES))
+    assert ours[3:, 0].tolist() == [x0, x0, 2, 3]
+    np.testing.assert_allclose(ours[4:, -1], end, atol=0.01)
+
+
+def test_the_polar_phase_integrates_its_frequency_down_to_the_plunge():
+    t, p, e, _, _, polar, radial = kerr(1e6, 30, 0.9, 7, 0.5, 1, T=4)
+    fine = np.interp(np.linspace(0, len(t) - 1, 200_001), np.arange(len(t)), t)
+    _, p, e, _, _, _, radial = kerr(1e6, 30, 0.9, 7, 0.5, 1, T=4, upsample=True, new_t=fine)
+    ratio = polar_to_radial(0.9, p, e)
+    assert polar[-1] == pytest.approx(np.sum((ratio[1:] + ratio[:-1]) / 2 * np.diff(radial)), abs=1e-2)
+    assert p[-1] - ks.separatrix(0.9, e[-1]) == pytest.approx(kerr.separatrix_buffer_dist)
+
+
+def test_chi2_adds_the_shifts_by_keyword_or_position():
+    arguments = (1e6, 30, 0.3, 11, 0.4, 1)
+    shifts = ks.inspirals(*arguments[:5], duration=0.5, match="orbit", mass_ratio="symmetric")
+    plain, spinning = np.array(kerr(*arguments, T=0.5)), np.array(kerr(*arguments, -0.5, T=0.5))
+    np.testing.assert_array_equal(spinning, kerr(*arguments, chi2=-0.5, T=0.5))
+    np.testing.assert_allclose(spinning[:, 0], plain[:, 0], rtol=1e-14)
+    expected = [-0.5 * shifts[f"delta_{name}"] for name in ("p", "e", "phase_phi", "phase_r")]
+    np.testing.assert_allclose((spinning - plain)[[1, 2, 4, 6], -1], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("x0", "chi2", "years"), [(1, 0, 0.5), (-1, 0.9, 0.2), (1, 0, 9)])
+def test_backwards_retraces_forwards(x0, chi2, years):
+    t, p, e, _, phi, theta, r = kerr(1e6, 30, 0.3, 11, 0.4, x0, chi2, T=years)
+    phases = {"Phi_phi0": x0 * phi[-1], "Phi_theta0": theta[-1], "Phi_r0": r[-1]}
+    back = kerr(1e6, 30, 0.3, p[-1], e[-1], x0, chi2, T=t[-1] / YEAR, integrate_backwards=True, **phases)
+    np.testing.assert_allclose(np.array(back)[:4, -1], [t[-1], 11, 0.4, x0], rtol=1e-8)
+    np.testing.assert_allclose(np.array(back)[4:, -1], 0, atol=1e-3)
+
+
+def test_backwards_stops_at_the_edge_of_the_table():
+    t, _, e, *_ = kerr(1e5, 50, 0, 9, 0.7, 1, T=10, integrate_backwards=True)
+    assert t[-1] < YEAR
+    assert e[-1] == pytest.approx(0.8)
+
+
+def test_max_step_size_bounds_the_steps():
+    assert np.diff(kerr(1e6, 30, 0, 12, 0.4, 1, max_step_size=1e4)[0]).max() <= 1e4
+
+
+def test_the_schwarzschild_model_says_that_it_drops_the_spin():
+    with pytest.warns(UserWarning, match="is taken as 0"):
+        dropped = schwarzschild(1e6, 30, 0.1, 12, 0.4, 1)
+    np.testing.assert_array_equal(dropped, schwarzschild(1e6, 30, 0, 12, 0.4, 1))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"x0": 0.5}, "not equatorial"),
+        ({"err": 1e-14}, "err = 1e-14 is not available"),
+        ({"colour": 1}, "colour is not available"),
+        ({"new_t": np.zeros(1)}, "add upsample=True"),
+        ({"T": np.nan}, "T = nan"),
+        ({"p0": 6}, "p0 = 6"),
+        ({"p0": 6, "integrate_backwards": True}, "p0 = 6"),
+        ({"p0": 6.811, "integrate_backwards": True, "chi2": 1}, "to stay linear"),
+        ({"dt": 1e-6, "upsample": True}, "over the limit"),
+    ],
+)
+def test_what_is_missing_or_wrong_is_an_error(change, message):
+    with pytest.raises(ValueError, match=message):
+        kerr(**{"m1": 1e6, "m2": 30, "a": 0, "p0": 12, "e0": 0.4, "x0": 1} | change)
+
+
+@pytest.mark.parametrize("options", [{"func": "PN5"}, {"func": KerrEccEqFlux, "enforce_schwarz_sep": True}])
+def test_missing_models_are_errors(options):
+    with pytest.raises(ValueError, match="is not available"):
+        EMRIInspiral(**options)

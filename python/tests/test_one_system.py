@@ -1,0 +1,68 @@
+import re
+
+import numpy as np
+import pytest
+
+import kerrspiral as ks
+
+ORBIT = {"a": -0.7, "p": 12.0, "e": 0.3}
+SOURCE = {"m1": 1e6, "m2": 10, "a": 0.2, "p0": 9, "e0": 0.2, "distance": 1, "theta": 1, "phi": 2}
+
+
+def options(keywords):
+    return [word for name, value in keywords.items() for word in (f"--{name.replace('_', '-')}", value)]
+
+
+@pytest.mark.parametrize(
+    ("name", "more"),
+    [
+        ("orbit", {}),
+        ("orbit", {"sigma": 0.1}),
+        ("mode", {"l": 3, "m": -2, "n": 1}),
+        ("mode", {"l": 2, "m": 2, "n": 0, "fixed": "frequencies"}),
+        ("flux", {"tolerance": 1e-5}),
+        ("flux", {"tolerance": 1e-5, "sigma": -0.1}),
+    ],
+)
+def test_results_equal_the_command_lines_json(command, name, more):
+    theirs = command.json(name, *options(ORBIT | more))
+    theirs.pop("seconds", None)
+    assert getattr(ks, name)(**ORBIT, **more) == theirs
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("orbit", {"p": 3}),
+        ("orbit", {"a": 1.5}),
+        ("mode", {"l": 2, "m": 3, "n": 0}),
+        ("flux", {"tolerance": 0}),
+    ],
+)
+def test_errors_have_the_command_lines_message(command, name, change):
+    message = command.refusal(name, *options(ORBIT | change))
+    with pytest.raises(ValueError, match=f"^{re.escape(message)}$"):
+        getattr(ks, name)(**ORBIT | change)
+
+
+def test_fixed_and_sigma_exclude_each_other():
+    with pytest.raises(ValueError, match="fixed cannot be used with sigma"):
+        ks.flux(**ORBIT, sigma=0.1, fixed="orbit")
+
+
+def test_the_schwarzschild_separatrix():
+    assert ks.separatrix(0, 0.25) == pytest.approx(6.5, rel=1e-14)
+
+
+def test_a_waveform_of_several_chunks_equals_the_command_lines(command, tmp_path):
+    source = SOURCE | {"chi2": 0.5, "duration": 0.2, "phase_r0": 1, "phase_phi0": 3, "mode_tolerance": 1e-3}
+    command("waveform", *options(source), "--out", tmp_path / "h.npy")
+    np.testing.assert_array_equal(ks.waveform(**source), np.load(tmp_path / "h.npy"))
+
+
+def test_a_waveform_warns_of_aliasing_and_refuses_bad_input():
+    with pytest.warns(UserWarning, match="aliased"):
+        ks.waveform(**SOURCE, duration=1e-3, dt=1000)
+    for name, value in [("theta", 4), ("dt", 0), ("distance", -1), ("p0", 2), ("duration", np.nan)]:
+        with pytest.raises(ValueError, match=f"^{name} = "):
+            ks.waveform(**SOURCE | {name: value})
