@@ -1,0 +1,180 @@
+"""Runs and table builds on a `dask.distributed` cluster, which the extra `kerrspiral[dask]` installs.
+
+The work is cut into the shards of the command line. Inputs and results travel through the cluster, so
+the machines need no shared file system. A lost worker's shards run again elsewhere, and the result
+equals that of one machine of the same kind byte for byte.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from . import _native
+from ._inspirals import STATE
+from ._noise import NoiseCurve
+from ._options import DEFAULT_GAP, Options, open_noise, open_table
+from ._portable import PortableFile
+from ._results import Run, load
+from ._table import Table
+from ._types import Backend, MassRatio, Matching, PathLike, Precision
+
+try:
+    from distributed import Client, as_completed, get_worker
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("kerrspiral.dask needs dask: pip install 'kerrspiral[dask]'") from error
+
+__all__ = ["build_table", "run"]
+
+_SHARDS_PER_THREAD = 4
+_FEWEST_SHARDS = 8
+_MOST_SHARDS = 1_000_000
+# A shard's results pass through the memory of its worker and of the client.
+_SHARD_BYTES = 128 << 20
+_SUMMARY_BYTES = 256
+
+_Shard = tuple[int, int]
+
+
+def run(
+    client: Client,
+    source: PathLike,
+    out: PathLike,
+    *,
+    shards: int | None = None,
+    force: bool = False,
+    samples: int = 0,
+    match: Matching = "frequencies",
+    gap: float = DEFAULT_GAP,
+    mass_ratio: MassRatio = "small",
+    snr: bool = False,
+    noise: NoiseCurve | PathLike | None = None,
+    table: Table | PathLike | None = None,
+    precision: Precision = "double",
+    backend: Backend = "auto",
+) -> Run:
+    """Do `kerrspiral run source --out out` on the cluster, and `load` the result.
+
+    The options not named here are those of `kerrspiral.inspirals`.
+
+    Args:
+        client: The cluster.
+        source: A catalogue or a population, on this machine.
+        out: The folder for the results, on this machine.
+        shards: Into how many tasks to cut the rows. By default there are four for each thread of the
+            cluster, or more to keep each one's results near 128 MB.
+        force: Replace the run that `out` holds.
+
+    Raises:
+        ValueError: The input or an option is not allowed, `out` holds a run, or no row ran.
+    """
+    out, table, noise = Path(out), open_table(table), open_noise(snr, noise)
+    options = Options(match, gap, mass_ratio, precision, samples, table, noise, backend)
+    options.checked()
+    rows, notes = _native.survey(source)
+    for note in notes:
+        warnings.warn(f"{source}: {note}", stacklevel=2)
+    if out.is_file():
+        raise ValueError(f"{out} is a file, but a run is a folder")
+    if (out / "run.json").exists() and not force:
+        raise ValueError(f"{out} already holds a run: choose another folder, or replace it with force=True")
+    if shards is None:
+        by_size = rows * (_SUMMARY_BYTES + samples * STATE.itemsize) // _SHARD_BYTES
+        shards = min(rows, _MOST_SHARDS, max(_default_shards(client), by_size))
+    with _gathered(client, _run_shard, (PortableFile.read(source), options), shards, out) as folders:
+        _native.merge(folders, out, force)
+    result = load(out)
+    counts = result.info["counts"]
+    if all(int(status) >= 10 for status in counts["by_status"]):
+        raise ValueError(f"no row ran; the first: {counts['first_bad_rows'][0]['cause']}")
+    return result
+
+
+def build_table(
+    client: Client,
+    a: float | tuple[float, float],
+    out: PathLike,
+    *,
+    tolerance: float = 1e-7,
+    shards: int | None = None,
+    backend: Backend = "auto",
+) -> Table:
+    """Do `kerrspiral table build --a a --out out` on the cluster, and open the table.
+
+    Args:
+        client: The cluster.
+        a: One spin, or the lowest and the highest.
+        out: The table's file, on this machine.
+        tolerance: The relative error of the rates to aim for.
+        shards: Into how many tasks to deal the nodes; by default four for each thread of the cluster.
+        backend: Where each worker solves its modes.
+    """
+    out, spins = Path(out), tuple(a) if isinstance(a, tuple | list) else (a, a)
+    if out.is_dir():
+        raise ValueError(f"{out} is a folder, but a table is a file")
+    shards = _default_shards(client) if shards is None else shards
+    with _gathered(client, _solve_shard, (spins, tolerance, backend), shards, out) as folders:
+        _native.merge_tables([folder / "table.nodes" for folder in folders], out)
+    return Table(out)
+
+
+def _default_shards(client: Client) -> int:
+    threads: dict[str, int] = client.nthreads()
+    return max(_FEWEST_SHARDS, _SHARDS_PER_THREAD * sum(threads.values()))
+
+
+@contextmanager
+def _gathered(
+    client: Client, work: Callable[[Any, _Shard], list[PortableFile]], job: object, shards: int, out: Path
+) -> Iterator[list[Path]]:
+    """Runs `work` for each shard, and keeps each one's files in a temporary folder beside `out`."""
+    if not 1 <= shards <= _MOST_SHARDS:
+        raise ValueError(f"shards = {shards} is out of range: it must be from 1 to {_MOST_SHARDS}")
+    out = out.absolute()
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=f"{out.name}.shards-", dir=out.parent) as staging:
+        # Unlike scattered data, a task's result can be made again when its worker dies.
+        shared = client.submit(_Constant(job), pure=False)
+        futures = client.map(work, [shared] * shards, [(i, shards) for i in range(shards)], pure=False)
+        folders = {future.key: Path(staging, str(i)) for i, future in enumerate(futures)}
+        try:
+            for future in as_completed(futures):
+                folders[future.key].mkdir()
+                for file in future.result():
+                    file.write(folders[future.key])
+                future.release()
+        finally:
+            client.cancel([shared, *futures])
+        yield list(folders.values())
+
+
+class _Constant:
+    """A task that returns a value, which dask would search for further tasks if it were an argument."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+    def __call__(self) -> object:
+        return self.value
+
+
+def _worker_threads() -> int:
+    """The tasks of one worker share one pool, of the size that the worker was given."""
+    threads: int = get_worker().state.nthreads
+    return threads
+
+
+def _run_shard(job: tuple[PortableFile, Options], shard: _Shard) -> list[PortableFile]:
+    source, options = job
+    with source.on_disk() as path, TemporaryDirectory(prefix="kerrspiral-") as out:
+        _native.run(options._replace(threads=_worker_threads()).checked(), path, out, shard)
+        return [PortableFile.read(file) for file in Path(out).iterdir()]
+
+
+def _solve_shard(job: tuple[tuple[float, float], float, Backend], shard: _Shard) -> list[PortableFile]:
+    spins, tolerance, backend = job
+    with TemporaryDirectory(prefix="kerrspiral-") as folder:
+        _native.build_table(spins, tolerance, Path(folder, "table"), shard, (backend, _worker_threads()))
+        return [PortableFile.read(Path(folder, "table.nodes"))]
