@@ -8,23 +8,23 @@ from kerrspiral.few import EMRIInspiral, GenerateEMRIWaveform
 MODEL = "FastKerrEccentricEquatorialFlux"
 YEAR = 31558149.7635456
 
-# (a, e0, x0, angles), and 1e24 times samples 0, 25, 50 and 600 of Pn5AAKWaveform for `weak_field`.
+# (a, e0, x0, angles), and 1e24 times samples 0, 70, 130 and 600 of Pn5AAKWaveform for `weak_field`.
 KLUDGE = [
     (
         (0.1, 0.3, 1.0, (2.2, 4.0, 0.4, 0.3)),
-        [2.5842 + 0.9336j, 1.7992 - 1.8536j, -0.8395 - 2.4071j, -0.2325 - 2.4794j],
+        [2.5336 + 0.9778j, -2.8332 - 0.5496j, -0.2751 - 6.0696j, -0.3014 - 2.4193j],
     ),
     (
         (0.1, 0.3, 1.0, (0.8, 1.0, 1.9, 2.7)),
-        [-1.2509 - 0.5736j, -1.7688 + 0.6548j, -0.4751 + 1.1129j, -0.8499 + 1.0933j],
+        [-1.0838 - 0.6272j, 1.3894 + 0.4781j, -1.8281 + 2.5169j, -0.6225 + 1.0203j],
     ),
     (
         (0.0, 0.3, -1.0, (1.0, 2.0, 2.3, 5.4)),
-        [-3.0139 - 1.1770j, -0.0586 - 2.9318j, 2.7003 - 1.3252j, 2.2347 - 1.8532j],
+        [-3.0126 - 1.1643j, 2.9261 + 1.7709j, 5.1732 - 5.0077j, 2.2365 - 1.8359j],
     ),
     (
         (0.1, 0.001, -1.0, (0.8, 1.0, 1.9, 2.7)),
-        [0.9273 + 1.3306j, -2.6730 + 0.5362j, 1.0037 - 1.7173j, -2.1965 - 0.4722j],
+        [0.9278 + 1.3304j, 2.4997 + 0.0571j, 0.7902 - 1.7225j, -2.1975 - 0.4719j],
     ),
 ]
 
@@ -36,13 +36,14 @@ STRONG_FIELD = (1e6, 30, 0.3, 8.0, 0.3, 1, 1.0, 0.8, 1.0, 1.9, 2.7, 0.7, 1.3, 2.
 generate = GenerateEMRIWaveform(MODEL)
 
 
-def weak_field(generator, a, e0, x0, angles):
-    """The modes of even m. The kludge has no others, and they are as large as v = 0.07."""
-    halves = [
-        generator(1e6, 10, a, 190.0, e0, x0, 2.0, *angles, 0.7 + turn, 1.3, 2.1, T=0.01, dt=500.0)
-        for turn in (0, np.pi)
+def weak_field(generator, a, e0, x0, angles, m=2, p0=190.0):
+    """The part with |m| = 2 or 0. The kludge has no odd m, which are as large as v = 0.07."""
+    turns = np.arange(4) * np.pi / 2
+    strains = [
+        generator(1e6, 10, a, p0, e0, x0, 2.0, *angles, 0.7 + turn, 1.3, 2.1, T=0.01, dt=500.0)
+        for turn in turns
     ]
-    return np.mean(halves, axis=0)
+    return np.cos(m * turns) @ strains / 4
 
 
 def difference(ours, theirs):
@@ -54,7 +55,7 @@ def difference(ours, theirs):
 def test_frames_against_quoted_samples_of_the_kludge(case, samples):
     strain = weak_field(generate, *case)
     assert len(strain) == 632
-    assert difference(1e24 * strain[[0, 25, 50, 600]], samples) < KLUDGE_ERROR
+    assert difference(1e24 * strain[[0, 70, 130, 600]], samples) < KLUDGE_ERROR
 
 
 @pytest.mark.parametrize("backwards", [False, True])
@@ -69,6 +70,28 @@ def test_frames_against_the_kludge_itself(a, e0, x0, backwards):
     for angles in np.random.default_rng(3).uniform(0, [np.pi, 2 * np.pi, np.pi, 2 * np.pi], (5, 4)):
         case = (a, e0, x0, angles)
         assert difference(weak_field(ours, *case), weak_field(theirs, *case)) < KLUDGE_ERROR
+
+
+def error_of_the_quadrupole_formula(p, e=0.3):
+    """Edge on, m = 0 has h₊ = −(μ/2D) d²(r²)/dt² = −(μ/D)(1/r − 1/semi-major axis)."""
+    source, inspiral = GenerateEMRIWaveform(MODEL, frame="source"), EMRIInspiral(func="KerrEccEqFlux")
+    strain = weak_field(source, 0.0, e, 1, (0, 0, np.pi / 2, 0), m=0, p0=p)
+    anomaly = mean = inspiral(1e6, 10, 0, p, e, 1, Phi_r0=2.1, T=0.01, dt=500, DENSE_STEPPING=True)[6]
+    for _ in range(30):
+        anomaly = mean + e * np.sin(anomaly)
+    return difference(strain, -e * np.cos(anomaly) / (1 - e * np.cos(anomaly)) * (1 - e * e) / p)
+
+
+def test_the_part_with_m_0_tends_to_the_quadrupole_formula():
+    # The error falls as 1/p, so this is what would be left far away.
+    assert abs(2 * error_of_the_quadrupole_formula(190) - error_of_the_quadrupole_formula(95)) < 0.01
+
+
+def test_the_kludge_has_that_part_with_the_other_sign():
+    kludge = pytest.importorskip("few.waveform").GenerateEMRIWaveform("Pn5AAKWaveform", force_backend="cpu")
+    case = KLUDGE[1][0]
+    ours, theirs = (weak_field(generator, *case, m=0) for generator in (generate, kludge))
+    assert np.vdot(ours, theirs).real < -0.99 * np.linalg.norm(ours) * np.linalg.norm(theirs)
 
 
 def test_an_odd_mode_in_the_source_frame_has_fews_amplitude():
