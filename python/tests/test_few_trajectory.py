@@ -41,7 +41,11 @@ def theirs():
 def test_ends_are_fews(start, options, end):
     ours = np.array(schwarzschild(1e6, 30, 0, *start, 1, **options, **PHASES))
     np.testing.assert_allclose(ours[:, 0], [0, *start, 1, 1, 2, 3], rtol=1e-10)
-    np.testing.assert_allclose(ours[:, -1], end, rtol=FLUX_ERROR)
+    # Below a gap of 0.3, FEW's de/dt is a few per cent from a direct solve, which shows in the last e.
+    plunged = end[0] < YEAR
+    compared = [0, 1, 3, 4, 5, 6] if plunged else slice(None)
+    np.testing.assert_allclose(ours[compared, -1], np.array(end)[compared], rtol=FLUX_ERROR)
+    assert (ours[1, -1] - 6 - 2 * ours[2, -1] == pytest.approx(0.1)) == plunged
 
 
 @pytest.mark.parametrize(
