@@ -137,6 +137,6 @@ pub fn states_at<'py>(
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let (evolver, system, seconds) =
         (settings.evolver(&Backend::cpu())?, system(&row(&values)?)?, seconds.as_slice()?);
-    let states: Vec<State> = py.detach(|| batch::states_at(&evolver, &system, seconds)).map_err(exception)?;
+    let states: Vec<State> = py.detach(|| evolver.states_at(&system, seconds)).map_err(exception)?;
     Ok(PyArray1::from_vec(py, bytemuck::cast_vec(states)))
 }

@@ -25,7 +25,6 @@ mod records;
 mod report;
 mod row;
 mod run;
-mod states;
 mod summarize;
 mod tally;
 
@@ -38,6 +37,5 @@ pub use output::{Manifest, Results};
 pub use report::Report;
 pub use row::{Fault, Row};
 pub use run::{Job, Progress, run};
-pub use states::states_at;
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};

@@ -3,6 +3,7 @@
 mod outcome;
 pub(crate) mod prepare;
 mod system;
+pub(crate) mod track;
 
 use kerrspiral_kernels::inspiral::{self as kernel, Outcome, Point, Settings, Task};
 use rayon::prelude::*;
@@ -107,6 +108,26 @@ impl Evolver {
         Ok(Evolved { inspirals, trajectories })
     }
 
+    /// The states of one system at ascending times, in seconds from its start to its end. They are
+    /// computed on the calling thread, in double precision.
+    pub fn states_at(&self, system: &System, seconds: &[f64]) -> Result<Vec<State>> {
+        let track = track::Track::new(self, system)?;
+        let (mut earliest, end) = (0.0, track.inspiral.end.t);
+        for &t in seconds {
+            require!(
+                earliest <= t && t <= end,
+                "t = {t} is out of order or range: times must rise from 0 to {end} s"
+            );
+            earliest = t;
+        }
+        Ok(track
+            .at(seconds.iter().copied())
+            .into_iter()
+            .zip(seconds)
+            .map(|((_, state), &t)| State { t, ..state })
+            .collect())
+    }
+
     /// What the CPU's kernel spends on these systems.
     pub(crate) fn multiply_adds(&self, systems: &[System]) -> usize {
         let evolve = |one: Prepared| {
@@ -154,16 +175,16 @@ impl Evolver {
                 });
             }
             let tasks: Vec<Task> = own.iter().map(|entry| entry.1.task).collect();
+            points.clear();
             points.resize(tasks.len() * samples, Point::default());
             for (index, (outcome, (row, prepared))) in
                 self.run(band, &tasks, &mut points)?.iter().zip(own).enumerate()
             {
-                inspirals[*row] = prepared.inspiral(outcome, &self.options);
-                prepared.trajectory(
-                    &inspirals[*row],
-                    &points[index * samples..][..samples],
-                    &mut states[row * samples..][..samples],
-                );
+                let points = &points[index * samples..][..samples];
+                if bytemuck::cast_slice::<_, f64>(points).iter().all(|number| number.is_finite()) {
+                    inspirals[*row] = prepared.inspiral(outcome, &self.options);
+                    prepared.trajectory(&inspirals[*row], points, &mut states[row * samples..][..samples]);
+                }
             }
         }
         Ok(())

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::WaveformOptions;
 use super::lobatto::{self, Lobatto};
-use super::track::Track;
 use crate::backend::Backend;
 use crate::error::{Error, Result};
 use crate::flux::search::search;
 use crate::flux::term::Measure;
+use crate::inspiral::track::Track;
 use crate::teukolsky::ModeIndex;
 use crate::teukolsky::solver::{Request, Solver};
 

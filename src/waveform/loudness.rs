@@ -12,11 +12,11 @@ use rayon::prelude::*;
 
 use super::lobatto::{self, Lobatto};
 use super::noise::{NoiseCurve, STEP};
-use super::track::Track;
 use crate::backend::Backend;
 use crate::error::{Error, Result, require};
 use crate::flux::search::search;
 use crate::flux::term::Measure;
+use crate::inspiral::track::Track;
 use crate::inspiral::{Evolver, System};
 use crate::orbit::motion::Motion;
 use crate::teukolsky::solver::Solver;
@@ -65,7 +65,8 @@ pub fn signal_to_noise(
 struct Line {
     /// Where its frequency lies in the noise curve's table, less where the pericentre's does.
     offset: f64,
-    /// Its power in units of the Newtonian trend, times 1, m², 2mn and n².
+    /// Its power in units of the Newtonian trend, times 1, m², 2mν and ν², where ν is its frequency
+    /// over the pericentre's. Unlike n, ν changes little along the inspiral.
     moments: [f64; 4],
 }
 
@@ -83,7 +84,9 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
         * if first - last < 0.02 {
             1
         } else {
-            (2.5 + 1.5 * (first - last).sqrt() + 0.4 * (first - last)) as usize
+            (2.5 + 1.5 * (first - last).sqrt()
+                + 0.4 * (first - last)
+                + 10.0 * (track.inspiral.e0 - 0.5).max(0.0)) as usize
         };
     // The outermost nodes stand a little inside the ends, since the separatrix is dear and brief.
     let inset = 0.5 * lobatto::node(1, 2 * count + 1);
@@ -103,8 +106,8 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
     for (step, (gap, state)) in
         track.at((0..steps).map(|step| time(step as f64 + 0.5))).into_iter().enumerate()
     {
-        let centre =
-            NoiseCurve::position(Motion::new(track.system.a, state.p, state.e, 0.0).fastest_turn() * hertz);
+        let fastest = Motion::new(track.system.a, state.p, state.e, 0.0).fastest_turn() * hertz;
+        let centre = NoiseCurve::position(fastest);
         let position = if count == 1 {
             0.0
         } else {
@@ -117,9 +120,10 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
                 moments = std::array::from_fn(|which| moments[which] + weight * line.moments[which]);
             }
         }
-        let (span, [phi, r]) =
-            (time(step as f64 + 1.0) - time(step as f64), [state.delta_phase_phi, state.delta_phase_r]);
-        let weight = span * trend(state.p, state.e);
+        // m δΦ_φ + n δΦ_r = m·phi + ν·r
+        let lead = state.delta_phase_r / state.f_r;
+        let (phi, r) = (state.delta_phase_phi - lead * state.f_phi, lead * fastest);
+        let weight = (time(step as f64 + 1.0) - time(step as f64)) * trend(state.p, state.e);
         // At the edge of a band, interpolation can undershoot zero.
         sums[0] += weight * moments[0].max(0.0);
         sums[1] += weight * (moments[1] * phi * phi + moments[2] * phi * r + moments[3] * r * r).max(0.0);
@@ -136,11 +140,11 @@ fn spectrum(motion: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance
         harmonics.entry((term.index.m, term.index.n)).or_insert((omega, 0.0)).1 +=
             term.action[0].value / omega;
     }
-    let line = |((m, n), (omega, power)): ((i32, i32), (f64, f64))| {
-        let (m, n, power) = (f64::from(m), f64::from(n), power / trend(motion.p, motion.e));
+    let line = |((m, _), (omega, power)): ((i32, i32), (f64, f64))| {
+        let (m, nu, power) = (f64::from(m), omega / motion.fastest_turn(), power / trend(motion.p, motion.e));
         Line {
-            offset: (omega / motion.fastest_turn()).ln() / STEP,
-            moments: [1.0, m * m, 2.0 * m * n, n * n].map(|factor| factor * power),
+            offset: nu.ln() / STEP,
+            moments: [1.0, m * m, 2.0 * m * nu, nu * nu].map(|factor| factor * power),
         }
     };
     Ok(harmonics.into_iter().map(line).collect())
@@ -165,6 +169,7 @@ mod tests {
             (1e6, 0.0, 14.0, 0.8, Some(2.0)),
             (3e6, 0.3, 10.0, 0.0, Some(0.1)),
         ];
+        let mut worst = [0.0_f64; 2];
         for (m1, a, p0, e0, duration) in systems {
             let track = Track::new(
                 &evolver,
@@ -174,7 +179,8 @@ mod tests {
             let [quick, fine] = [1, 3].map(|refinement| loudness(&track, 1.0, &noise, refinement).unwrap());
             let errors = [quick.snr / fine.snr - 1.0, quick.dephasing / fine.dephasing - 1.0];
             println!("{m1} {a} {p0} {e0}: {quick:?} {errors:?}");
-            assert!(errors[0].abs() < 5e-3 && errors[1].abs() < 2e-2, "{m1} {a} {p0} {e0}: {errors:?}");
+            worst = [0, 1].map(|which| worst[which].max(errors[which].abs()));
         }
+        assert!(worst[0] < 5e-3 && worst[1] < 2e-2, "{worst:?}");
     }
 }

@@ -5,7 +5,6 @@ mod lobatto;
 mod loudness;
 mod noise;
 mod segments;
-mod track;
 
 use std::f64::consts::PI;
 use std::io;
@@ -19,12 +18,12 @@ use rayon::prelude::*;
 use crate::atomic::write_atomically;
 use crate::backend::Backend;
 use crate::error::{Error, Result, require};
+use crate::inspiral::track::Track;
 use crate::inspiral::{Evolver, Flags, Inspiral, System};
 use crate::npy;
 use amplitudes::{Amplitudes, MAX_NODES};
 pub use loudness::{Loudness, signal_to_noise};
 pub use noise::NoiseCurve;
-use track::Track;
 
 /// 32 GB of samples: 600 years at the default step.
 const MAX_SAMPLES: f64 = 2e9;

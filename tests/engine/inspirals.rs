@@ -87,8 +87,7 @@ fn the_gpu_agrees_with_the_cpu_for_every_kind_of_start() {
             let sizes = sizes(own);
             for field in [0, 1, 2, 3, 4, 9, 10] {
                 // A matched shift over a short time is a small remainder; what it is a remainder of sets its accuracy.
-                let size =
-                    if field < 9 { sizes[field] } else { sizes[field].max(1e-3 * 1e-5 * sizes[4] / ours.p0) };
+                let size = if field < 9 { sizes[field] } else { sizes[field].max(1e-4 * 1e-5 * sizes[4]) };
                 for (own, other) in own.iter().zip(other) {
                     close!(
                         numbers(other)[field],

@@ -63,7 +63,7 @@ fn finite_differences_converge_as_sigma_squared(index: (u32, i32, i32)) {
         let orbit = Orbit::new(0.9, p, e).unwrap();
         let (shifts, linear) =
             (orbit.shifts(Matching::Frequencies).unwrap(), solve(&orbit, index).delta.unwrap());
-        let errors = [4e-4, 2e-4, 1e-4].map(|sigma| {
+        let errors = [4e-3, 2e-3, 1e-3].map(|sigma| {
             let exact = |sigma: f64| {
                 solve(
                     &Orbit::spinning(0.9, p + sigma * shifts.p, e + sigma * shifts.e, sigma).unwrap(),

@@ -16,7 +16,7 @@ fn resolved_starts_run_forward_to_what_was_asked() {
             if index % 2 == 0 {
                 Start::TimeToPlunge { years, e0: e }
             } else {
-                Start::FinalEccentricity { years, e_final: e * e / 0.8 }
+                Start::FinalEccentricity { years, e_final: e * (e / 0.8) }
             },
         )
     };

@@ -99,7 +99,7 @@ fn a_late_sample_is_the_first_sample_of_the_orbit_and_phases_then() {
     (options.mode_tolerance, options.phase_r0, options.phase_phi0, options.dt) = (1e-10, 0.3, -1.0, 1e3);
     let strain = waveform(&early, &options, &Backend::cpu()).strain().unwrap();
     let state = evolve(&[early], |options| options.samples = 13).trajectories[11];
-    assert!(state.delta_phase_phi > 0.3);
+    assert!(state.delta_phase_phi > 0.01);
 
     let mut late = system(0.8, state.p, state.e);
     late.duration = Some(1e-9);

@@ -132,7 +132,8 @@ impl<S: Simd> Place<S> {
         );
         for _ in 0..4 {
             let tau = place.tau - (place.tau * place.of(integral.means) - wanted) / place.of(rates);
-            place = Self::new(rule, rates, tau.clamp(0.0, 1.0));
+            // A step of no length gives NaN, which stands for its start.
+            place = Self::new(rule, rates, if tau > 0.0 { tau.min(1.0) } else { 0.0 });
         }
         place
     }

@@ -35,7 +35,7 @@ pub(super) fn solve<T: Number>(
     let spread = c.size().largest();
     let mut margin = if spread == 0.0 { 2.0 } else { 2.0 + 0.55 * digits + (1.6 * digits * spread).sqrt() };
     let (cosine, vector, value) = loop {
-        let cosine = cosine_matrix(first, m, (index.largest() + margin) as usize + 1);
+        let cosine = cosine_matrix(first, m, (index.largest() + margin).max(2.0) as usize + 1);
         let bands = bands(&cosine, first, c);
         let (vector, value) = eigenpair(&bands, l, index, c.plain(), accuracy);
         let tail = vector[vector.len() - 1].size() + vector[vector.len() - 2].size();

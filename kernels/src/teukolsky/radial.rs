@@ -26,6 +26,10 @@ pub(super) fn solve<T: Number>(
     let like = wave.kappa;
     let (nearest, furthest) = (nodes[0].x.to_f64(), nodes[nodes.len() - 1].x.to_f64());
     let reach = Reach::new(accuracy, like.lane(0).epsilon());
+    // Across the wave zone, errors in W and ψ grow as r⁴. The integral for infinity shows that in its
+    // bulk, by which callers choose the accuracy, but the horizon's does not.
+    let shrink = if horizon { (nodes[0].r / nodes[nodes.len() - 1].r).to_f64().powi(3) } else { 1.0 };
+    let accuracy = (accuracy * shrink).max(like.lane(0).epsilon());
     let equation = wave.inner();
     let (x, start) = like.outlined(
         #[inline(always)]
@@ -40,9 +44,6 @@ pub(super) fn solve<T: Number>(
     );
     let mut inner = Vec::with_capacity(nodes.len());
     let y = march(&equation, [x, furthest], start, nodes, accuracy, reach, &mut inner);
-    // On the way in through the wave zone, errors in ψ grow as r⁻⁴.
-    let shrink = if horizon { (nodes[0].r / nodes[nodes.len() - 1].r).to_f64().powi(3) } else { 1.0 };
-    let accuracy = (accuracy * shrink).max(like.lane(0).epsilon());
     let psi = like.outlined(
         #[inline(always)]
         || boundary::from_infinity(wave, furthest, accuracy, reach),

@@ -8,7 +8,7 @@ use crate::inspiral::{Evolver, Inspiral, State, System};
 use crate::orbit::motion::Motion;
 use crate::table::Table;
 
-pub(super) struct Track {
+pub(crate) struct Track {
     table: Table,
     settings: Settings,
     prepared: Prepared,
@@ -59,7 +59,9 @@ impl Track {
 
     /// The time in seconds and the geodesic at which the inspiral passes `gap`.
     pub fn passing(&self, gap: f64) -> (f64, Motion<f64>) {
-        let settings = Settings { stop: gap.sqrt().sqrt().min(self.task.x), ..self.settings };
+        // Rounding may put `gap` a hair beyond either end.
+        let settings =
+            Settings { stop: gap.sqrt().sqrt().min(self.task.x).max(self.settings.stop), ..self.settings };
         let task = Task { duration: f64::MAX, ..self.task };
         let end =
             kernel::evolve(&self.table.bands()[self.prepared.band].band, &settings, &[task], &mut [])[0].end;
