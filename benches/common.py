@@ -12,7 +12,9 @@ BINARY = Path(__file__).resolve().parents[1] / "target" / "release" / "kerrspira
 def kerrspiral(*arguments: object) -> dict[str, Any]:
     """Run one command and return its JSON, with the time of the whole process as `wall`."""
     start = time.perf_counter()
-    done = subprocess.run([BINARY, *map(str, arguments), "--json"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [BINARY, *map(str, arguments), "--json"], capture_output=True, text=True, check=False
+    )
     wall = time.perf_counter() - start
     if done.returncode:
         raise SystemExit(done.stderr)

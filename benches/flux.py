@@ -57,10 +57,26 @@ def modes_that_matter(orbit: KerrGeodesic, total: float, l_max: int) -> list[Ind
 
 
 def main() -> None:
-    print("| (a, p, e) | pybhpt modes | pybhpt | our modes | ours | ratio | whole process | two threads | fluxes differ |")
+    print(
+        "| (a, p, e) | pybhpt modes | pybhpt | our modes | ours "
+        "| ratio | whole process | two threads | fluxes differ |"
+    )
     print("| --- " * 9 + "|")
     for a, p, e in ORBITS:
-        command = ["flux", "--a", a, "--p", p, "--e", e, "--tolerance", "1e-8", "--backend", "cpu", "--threads"]
+        command = [
+            "flux",
+            "--a",
+            a,
+            "--p",
+            p,
+            "--e",
+            e,
+            "--tolerance",
+            "1e-8",
+            "--backend",
+            "cpu",
+            "--threads",
+        ]
         ours = kerrspiral(*command, 1)
         orbit = KerrGeodesic(a, p, e, 1.0, 256)
         modes = modes_that_matter(orbit, ours["energy_infinity"], ours["l_max"])
@@ -72,8 +88,9 @@ def main() -> None:
         one, two = (statistics.median(run[threads]["seconds"] for run in runs) for threads in (0, 1))
         wall = statistics.median(run[0]["wall"] for run in runs)
         print(
-            f"| ({a:g}, {p:g}, {e:g}) | {len(modes)} | {peer * 1e3:.0f} ms | {ours['modes']} | {one * 1e3:.1f} ms "
-            f"| {peer / one:.0f} | {peer / wall:.0f} | {one / two:.2f} | {abs(theirs / ours['energy_infinity'] - 1):.0e} |"
+            f"| ({a:g}, {p:g}, {e:g}) | {len(modes)} | {peer * 1e3:.0f} ms | {ours['modes']} "
+            f"| {one * 1e3:.1f} ms | {peer / one:.0f} | {peer / wall:.0f} | {one / two:.2f} "
+            f"| {abs(theirs / ours['energy_infinity'] - 1):.0e} |"
         )
 
 

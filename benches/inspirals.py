@@ -33,7 +33,17 @@ def compare(folder: Path, few: EMRIInspiral) -> None:
         t, _, _, _, phase_phi, _, phase_r = few(1e6, 10, 0, p0, e0, 1, T=100, err=1e-13)
         catalogue = folder / "one.csv"
         catalogue.write_text(f"m1,m2,a,p0,e0,duration\n1e6,10,0,{p0},{e0},{float(t[-1]) / YEAR!r}\n")
-        kerrspiral("run", catalogue, "--out", folder / "one", "--force", "--mass-ratio", "symmetric", "--backend", "cpu")
+        kerrspiral(
+            "run",
+            catalogue,
+            "--out",
+            folder / "one",
+            "--force",
+            "--mass-ratio",
+            "symmetric",
+            "--backend",
+            "cpu",
+        )
         ours = np.load(folder / "one" / "summary.npy")[0]
         difference = max(abs(ours["phase_phi"] / phase_phi[-1] - 1), abs(ours["phase_r"] / phase_r[-1] - 1))
         print(f"p0 = {p0}, e0 = {e0}: phases differ from FEW's by a relative {difference:.1e}")
@@ -58,12 +68,18 @@ def main() -> None:
             "FEW": peer,
             "one thread": rate(folder, ORBITS, 100_000, *cpu, 1),
             "two threads": rate(folder, ORBITS, 200_000, *cpu, 2),
-            "one thread, time_to_plunge and e0": rate(folder, TIMES + "e0 = { uniform = [0, 0.7] }", 30_000, *cpu, 1),
-            "one thread, time_to_plunge and e_final": rate(folder, TIMES + "e_final = { uniform = [0, 0.2] }", 30_000, *cpu, 1),
+            "one thread, time_to_plunge and e0": rate(
+                folder, TIMES + "e0 = { uniform = [0, 0.7] }", 30_000, *cpu, 1
+            ),
+            "one thread, time_to_plunge and e_final": rate(
+                folder, TIMES + "e_final = { uniform = [0, 0.2] }", 30_000, *cpu, 1
+            ),
         }
         for adapter in kerrspiral("devices")["adapters"][:1]:
             for precision in ("double", "single")[0 if adapter["f64"] else 1 :]:
-                rates[f"{adapter['name']}, {precision}"] = rate(folder, ORBITS, 10_000, "--backend", "gpu", "--precision", precision)
+                rates[f"{adapter['name']}, {precision}"] = rate(
+                    folder, ORBITS, 10_000, "--backend", "gpu", "--precision", precision
+                )
     print("| run | inspirals/s | µs each | times FEW |\n| --- | --- | --- | --- |")
     for label, value in rates.items():
         print(f"| {label} | {value:,.0f} | {1e6 / value:,.1f} | {value / peer:,.0f} |")

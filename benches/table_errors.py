@@ -1,6 +1,6 @@
 """Draw the embedded table's errors over its domain, from `table check`.
 
-    python benches/table_errors.py docs/images/table-errors.png [POINTS]
+python benches/table_errors.py docs/images/table-errors.png [POINTS]
 """
 
 import sys
@@ -17,7 +17,15 @@ COLUMNS = ["p_dot", "e_dot", "delta_p_dot", "delta_e_dot"]
 def main() -> None:
     check = kerrspiral("table", "check", "--points", sys.argv[2] if len(sys.argv) > 2 else 3000)
     for region in check["regions"]:
-        print("|", region["region"], "|", region["points"], "|", " | ".join(f"{region[key]:.0e}" for key in ["limit", *COLUMNS]), "|")
+        print(
+            "|",
+            region["region"],
+            "|",
+            region["points"],
+            "|",
+            " | ".join(f"{region[key]:.0e}" for key in ["limit", *COLUMNS]),
+            "|",
+        )
     a, gap, e = (np.array([point[key] for point in check["points"]]) for key in ("a", "gap", "e"))
     error = np.array([max(point["errors"]["p_dot"], point["errors"]["e_dot"]) for point in check["points"]])
     figure, row = plt.subplots(1, len(BANDS), figsize=(11, 3.4), sharey=True, layout="constrained")

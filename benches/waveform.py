@@ -47,14 +47,31 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         command = ["waveform", *SYSTEM.split(), "--out", Path(name) / "h.npy", "--backend", "cpu"]
         year = kerrspiral(*command)
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        print(f"{year['samples']} samples of {year['harmonics']} harmonics: {year['wall']:.2f} s and {peak:.0f} MB in all")
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
+        )
+        print(
+            f"{year['samples']} samples of {year['harmonics']} harmonics: "
+            f"{year['wall']:.2f} s and {peak:.0f} MB in all"
+        )
         single = kerrspiral(*command, "--threads", 1)
         ours = single["samples"] / (single["seconds"] - single["seconds_for_amplitudes"])
         peer = few_rate(year["harmonics"])
-        print(f"one core: {ours:,.0f} samples/s with the file written; FEW {peer:,.0f}; ratio {ours / peer:.0f}")
+        print(
+            f"one core: {ours:,.0f} samples/s with the file written; FEW {peer:,.0f}; ratio {ours / peer:.0f}"
+        )
         (Path(name) / "survey.toml").write_text(SURVEY)
-        survey = kerrspiral("run", Path(name) / "survey.toml", "--out", Path(name) / "snr", "--snr", "--threads", 1, "--backend", "cpu")
+        survey = kerrspiral(
+            "run",
+            Path(name) / "survey.toml",
+            "--out",
+            Path(name) / "snr",
+            "--snr",
+            "--threads",
+            1,
+            "--backend",
+            "cpu",
+        )
         print(f"one core: {1000 / survey['wall']:.0f} rows/s with --snr")
 
 

@@ -1,6 +1,6 @@
 //! Inspirals from columns in memory to records in memory.
 
-use kerrspiral::batch::{self, Block, Column, Row, Summarizer};
+use kerrspiral::batch::{Block, Column, Row, Summarizer};
 use kerrspiral::{Backend, BackendChoice, Result, State};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
