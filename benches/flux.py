@@ -19,6 +19,8 @@ from pybhpt.teuk import TeukolskyMode
 ORBITS = [(0.0, 10.0, 0.3), (0.9, 12.0, 0.6), (0.9, 4.0, 0.4)]
 SHARE = 1e-12
 REPEATS = 41
+# pybhpt doubles its quadrature up to this many samples. With 256 it aliases on the second orbit.
+SAMPLES = 2048
 
 Index = tuple[int, int, int]
 
@@ -42,7 +44,7 @@ def modes_that_matter(orbit: KerrGeodesic, total: float, l_max: int) -> list[Ind
             row: dict[int, float] = {}
             for step in (1, -1):
                 n, weak = centre + (step < 0) * step, 0
-                while weak < 6 and (m > 0 or n > 0):
+                while weak < 6 and (m > 0 or n > 0) and abs(n) < 200:
                     row[n] = sum(map(abs, energy_flux(orbit, (degree, m, n))))
                     weak = 0 if row[n] > SHARE * total else weak + 1
                     n += step
@@ -78,12 +80,14 @@ def main() -> None:
             "--threads",
         ]
         ours = kerrspiral(*command, 1)
-        orbit = KerrGeodesic(a, p, e, 1.0, 256)
+        orbit = KerrGeodesic(a, p, e, 1.0, SAMPLES)
         modes = modes_that_matter(orbit, ours["energy_infinity"], ours["l_max"])
         start = time.perf_counter()
-        orbit = KerrGeodesic(a, p, e, 1.0, 256)
+        orbit = KerrGeodesic(a, p, e, 1.0, SAMPLES)
         theirs = 2 * math.fsum(energy_flux(orbit, index)[0] for index in modes)
         peer = time.perf_counter() - start
+        if abs(theirs / ours["energy_infinity"] - 1) > 1e-6:
+            raise SystemExit(f"pybhpt's modes sum to {theirs}, not to {ours['energy_infinity']}")
         runs = [(kerrspiral(*command, 1), kerrspiral(*command, 2)) for _ in range(REPEATS)]
         one, two = (statistics.median(run[threads]["seconds"] for run in runs) for threads in (0, 1))
         wall = statistics.median(run[0]["wall"] for run in runs)

@@ -39,7 +39,7 @@ def few_rate(terms: int) -> float:
     phases = inspiral.integrator_spline_t, inspiral.integrator_spline_phase_coeff[:, [0, 2]]
     summation = InterpolatedModeSum(force_backend="cpu")
     start = time.perf_counter()
-    strain = summation(t, amplitudes, harmonics, *phases, np.maximum(m, 2), m, n, dt=10.0, T=0.1)
+    strain = summation(t, amplitudes, harmonics, *phases, np.maximum(m, 2), m, 0 * m, n, dt=10.0, T=0.1)
     return len(strain) / (time.perf_counter() - start)
 
 

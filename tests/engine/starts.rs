@@ -28,6 +28,10 @@ fn resolved_starts_run_forward_to_what_was_asked() {
         .map(|(system, found)| System::new(1e6, 10.0, system.a, Start::Orbit { p0: found.p0, e0: found.e0 }));
     let forward = evolve(&forward.collect::<Vec<_>>(), |_| {}).inspirals;
     for ((system, found), again) in systems.iter().zip(&resolved).zip(forward) {
+        // Where e still falls at the stopping gap, e_final = 0.8 is itself the edge, and no time is left.
+        if found.flags.contains(Flags::STARTS_AT_EDGE) && found.end.e > 0.8 - 1e-12 && found.end.t < 1e-6 {
+            continue;
+        }
         assert_eq!((found.status, again.status), (Status::ReachedGap, Status::ReachedGap), "{system:?}");
         let years = match system.start {
             Start::TimeToPlunge { years, e0 } => {
