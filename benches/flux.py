@@ -19,7 +19,7 @@ from pybhpt.teuk import TeukolskyMode
 ORBITS = [(0.0, 10.0, 0.3), (0.9, 12.0, 0.6), (0.9, 4.0, 0.4)]
 SHARE = 1e-12
 REPEATS = 41
-# pybhpt doubles its quadrature up to this many samples. With 256 it aliases on the second orbit.
+# Enough samples of the orbit that no mode is aliased while the modes are chosen.
 SAMPLES = 2048
 
 Index = tuple[int, int, int]
@@ -58,6 +58,17 @@ def modes_that_matter(orbit: KerrGeodesic, total: float, l_max: int) -> list[Ind
     return found
 
 
+def time_pybhpt(a: float, p: float, e: float, modes: list[Index], expected: float) -> tuple[float, float]:
+    """Its time and its flux, on the fewest samples of the orbit that give the flux to 1e-8."""
+    for samples in (64, 128, 256, 512, 1024, SAMPLES):
+        start = time.perf_counter()
+        orbit = KerrGeodesic(a, p, e, 1.0, samples)
+        flux = 2 * math.fsum(energy_flux(orbit, index)[0] for index in modes)
+        if abs(flux / expected - 1) < 1e-8:
+            return time.perf_counter() - start, flux
+    raise SystemExit(f"pybhpt's modes sum to {flux}, not to {expected}")
+
+
 def main() -> None:
     print(
         "| (a, p, e) | pybhpt modes | pybhpt | our modes | ours "
@@ -82,12 +93,7 @@ def main() -> None:
         ours = kerrspiral(*command, 1)
         orbit = KerrGeodesic(a, p, e, 1.0, SAMPLES)
         modes = modes_that_matter(orbit, ours["energy_infinity"], ours["l_max"])
-        start = time.perf_counter()
-        orbit = KerrGeodesic(a, p, e, 1.0, SAMPLES)
-        theirs = 2 * math.fsum(energy_flux(orbit, index)[0] for index in modes)
-        peer = time.perf_counter() - start
-        if abs(theirs / ours["energy_infinity"] - 1) > 1e-6:
-            raise SystemExit(f"pybhpt's modes sum to {theirs}, not to {ours['energy_infinity']}")
+        peer, theirs = time_pybhpt(a, p, e, modes, ours["energy_infinity"])
         runs = [(kerrspiral(*command, 1), kerrspiral(*command, 2)) for _ in range(REPEATS)]
         one, two = (statistics.median(run[threads]["seconds"] for run in runs) for threads in (0, 1))
         wall = statistics.median(run[0]["wall"] for run in runs)

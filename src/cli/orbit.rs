@@ -9,6 +9,7 @@ use crate::{Matching, Orbit, Result, npy, records};
 #[derive(Clone)]
 pub(super) struct Decimal {
     pub value: f64,
+    #[cfg_attr(not(feature = "mpfr"), expect(dead_code))]
     pub text: String,
 }
 

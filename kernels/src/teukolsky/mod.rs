@@ -8,7 +8,7 @@ mod source;
 mod taylor;
 
 use crate::dispatch::dispatch;
-use crate::number::{Complex, Dual, Lanes, Number, Real, Scalar};
+use crate::number::{Complex, Dual, Lanes, Number, Scalar};
 use equation::Wave;
 pub use source::{Node, Weights};
 
@@ -111,7 +111,7 @@ impl Solve for Dual<crate::number::Multiple> {
     const GROUP: usize = 1;
 
     fn solve(group: Group<Self>, export: Option<&mut Vec<RadialValues<Self>>>) -> Vec<Solution<Self>> {
-        solve(group.hole.a.constant(0.0), group, export)
+        solve(crate::number::Real::constant(group.hole.a, 0.0), group, export)
     }
 }
 
