@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["python.md", "clusters.md"])
+@pytest.mark.parametrize("page", ["python.md", "clusters.md", "../README.md"])
 def test_the_examples_of_a_page_run(page, population, tmp_path, command):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
     assert blocks
