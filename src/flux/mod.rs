@@ -122,10 +122,17 @@ impl Sum {
     }
 
     pub fn new<T: Working>(motion: Motion<T>, tolerance: f64, backend: &Backend) -> Result<Self> {
-        let solver = Solver::new(motion);
+        let mut solver = Solver::new(motion);
         let (mut aim, mut modes, mut error) = (tolerance, 0, f64::NAN);
         for _ in 0..3 {
-            let spectrum = search::search(&solver, Measure::Flux, aim, backend)?;
+            let spectrum = match search::search(&solver, Measure::Flux, aim, backend) {
+                // A pericentre that grazes a nearly extremal horizon needs more nodes than the estimate.
+                Err(Error::Accuracy(_)) if solver.oversampling == 1.0 => {
+                    solver.oversampling = 2.0;
+                    search::search(&solver, Measure::Flux, aim, backend)?
+                }
+                result => result?,
+            };
             let mut fluxes = [Dual::fixed(0.0); 5];
             for term in spectrum.terms.iter().rev() {
                 fluxes.iter_mut().zip(term.fluxes()).for_each(|(sum, flux)| *sum = *sum + flux);

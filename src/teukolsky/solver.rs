@@ -70,6 +70,8 @@ pub(crate) struct Solver<T> {
     pub frequencies: [T; 2],
     /// The polar angle at which harmonics are also evaluated.
     pub observer: Option<f64>,
+    /// Multiplies every mode's number of nodes.
+    pub oversampling: f64,
 }
 
 /// The radial functions of one GPU dispatch stay under this many nodes. A mode has at least one.
@@ -79,7 +81,7 @@ impl<T: Working> Solver<T> {
     pub fn new(motion: Motion<T>) -> Self {
         let grids = Grids::new(motion);
         let hole = Hole { a: motion.a, kappa: motion.kappa() };
-        Self { frequencies: grids.path.frequencies(), grids, hole, observer: None }
+        Self { frequencies: grids.path.frequencies(), grids, hole, observer: None, oversampling: 1.0 }
     }
 
     pub fn motion(&self) -> &Motion<T> {
@@ -106,7 +108,8 @@ impl<T: Working> Solver<T> {
             let ModeIndex { l, m, n } = request.index;
             let mode = Mode { l, m, omega: self.omega(request.index) };
             let needed = self.grids.needed(request.index, mode.omega.to_f64(), request.accuracy)
-                * request.oversampling;
+                * request.oversampling
+                * self.oversampling;
             require!(
                 needed <= MAX_NODES as f64,
                 "the mode ({l}, {m}, {n}) oscillates too fast on this orbit: it needs {needed:.0} nodes, and the limit is {MAX_NODES}"

@@ -126,6 +126,13 @@ fn the_sum_does_not_depend_on_the_threads() {
     assert_eq!(on(1), on(3));
 }
 
+#[test]
+fn the_hardest_corner_of_the_domain_converges() {
+    // The expected value is this solver's at a tolerance of 1e-4.
+    let found = sum(0.999, separatrix(0.999, 0.9).unwrap() + 0.002, 0.9, Matching::Orbit, 1e-2);
+    close!(found.value.energy_infinity / 0.0630794, 1.0, found.error_estimate);
+}
+
 /// Orbits whose spectra have dips or horizon terms that can make a search stop early.
 #[test]
 fn deceptive_spectra_are_summed_in_full() {
