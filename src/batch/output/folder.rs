@@ -12,6 +12,7 @@ use super::plan::Plan;
 use super::results::Results;
 use super::writer::{Shapes, Writer};
 use super::{JOURNAL, MANIFEST, SUMMARY, TRAJECTORIES};
+use crate::atomic::beside;
 use crate::error::{Error, Result, require};
 
 /// It stays after the run: were it removed, two later runs could each lock a file of this name.
@@ -181,9 +182,7 @@ impl Drop for Folder {
 
 /// The name of a file until it is whole.
 pub(super) fn partial(path: &Path) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(".partial");
-    name.into()
+    beside(path, ".partial")
 }
 
 /// Writes a file that is either absent or whole, whenever the machine stops.
