@@ -16,6 +16,9 @@ struct Settings {
     means: array<Nodes, 8>,
     // The top eccentricity, then the three numbers of the layer's width.
     layer: Four,
+    // The bend of the eccentricity coordinate, and the top eccentricity after bending.
+    bend: Real,
+    bent_top: Real,
     stop: Real,
     max_e: Real,
     // The relative miss at which a search may take its last step; without ringing, then with.

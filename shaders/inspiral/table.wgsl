@@ -8,7 +8,9 @@ fn stretch(inverse_width: Four, e: Four) -> Four {
 fn half_coordinate(gap: Four, e: Four) -> Four {
     let layer = settings.layer;
     let inverse_width = 1.0 / (gap * (layer.y / (gap + layer.z) + gap * layer.w));
-    return e * stretch(inverse_width, Four(layer.x)) * (2.0 / layer.x) / stretch(inverse_width, e) - 1.0;
+    let bent = 2.0 * e / (sqrt(1.0 - settings.bend * e) + 1.0);
+    let top = settings.bent_top;
+    return bent * stretch(inverse_width, Four(top)) * (2.0 / top) / stretch(inverse_width, bent) - 1.0;
 }
 
 fn eccentricity_coordinate(gap: Nodes, e: Nodes) -> Nodes {

@@ -145,7 +145,9 @@ impl Gpu {
     ) -> [Buffer; 4] {
         let mut numbers = bytemuck::cast_slice::<_, f64>(std::slice::from_ref(&*RULE)).to_vec();
         numbers.push(band.layer.top);
-        numbers.extend(band.layer.width.into_iter().chain([settings.stop, settings.max_e]).chain(R::CLOSE));
+        numbers.extend(band.layer.width);
+        numbers.extend([band.layer.bend, band.layer.bent_top(), settings.stop, settings.max_e]);
+        numbers.extend(R::CLOSE);
         let length = (numbers.len() + MAX_PATCHES + 1).next_multiple_of(4);
         numbers.extend(
             [band.patches[0].roots[1]].into_iter().chain(band.patches.iter().map(|patch| patch.roots[0])),

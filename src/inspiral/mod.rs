@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::backend::Backend;
 use crate::error::{Result, require};
 use crate::orbit::Matching;
-use crate::table::{MAX_ECCENTRICITY, Table};
+use crate::table::Table;
 pub use outcome::{Flags, Inspiral, State, Status};
 use prepare::Prepared;
 pub use system::{MassRatio, Options, Precision, Start, System};
@@ -193,7 +193,7 @@ impl Evolver {
     pub(crate) fn settings(&self) -> Settings {
         Settings {
             stop: self.options.gap.sqrt().sqrt(),
-            max_e: MAX_ECCENTRICITY,
+            max_e: self.table.max_eccentricity(),
             matching: match self.options.matching {
                 Matching::Frequencies => kernel::Matching::Frequencies,
                 Matching::Azimuthal => kernel::Matching::Azimuthal,

@@ -8,7 +8,7 @@ use super::{Flags, Inspiral, MassRatio, Options, Start, State, Status, System};
 use crate::orbit::Matching;
 use crate::orbit::separatrix::Separatrix;
 use crate::table::plan::spin_coordinate;
-use crate::table::{MAX_ECCENTRICITY, RINGING_SPIN, Table};
+use crate::table::{RINGING_SPIN, Table};
 use crate::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
 
 /// In solar masses: from below an asteroid to above any black hole.
@@ -49,6 +49,7 @@ pub(crate) struct Prepared {
     system: System,
     separatrix: Separatrix,
     units: Units,
+    max_eccentricity: f64,
 }
 
 /// The scales of one system.
@@ -110,7 +111,7 @@ impl Prepared {
         within(Status::BadMass, ("m2", m2), MASSES)?;
         within(Status::MassesSwapped, ("m2", m2), [MASSES[0], m1])?;
         within(Status::SpinOutsideTable, ("a", a), table.spins())?;
-        within(Status::EccentricityOutsideTable, eccentricity, [0.0, MAX_ECCENTRICITY])?;
+        within(Status::EccentricityOutsideTable, eccentricity, [0.0, table.max_eccentricity()])?;
         within(Status::BadSecondarySpin, ("chi2", chi2), [-1.0, 1.0])?;
         within(Status::BadTime, ("duration", duration.unwrap_or(1.0)), [f64::MIN_POSITIVE, f64::MAX])?;
 
@@ -150,7 +151,14 @@ impl Prepared {
                 .unwrap_or(FOREVER),
             shift_scale: units.sigma,
         };
-        Ok(Self { band, task, system: *system, separatrix, units })
+        Ok(Self {
+            band,
+            task,
+            system: *system,
+            separatrix,
+            units,
+            max_eccentricity: table.max_eccentricity(),
+        })
     }
 
     pub fn state(&self, point: &Point) -> State {
@@ -178,7 +186,7 @@ impl Prepared {
             Start::Orbit { p0, .. } => (p0, self.task.e),
             Start::TimeToPlunge { .. } => (self.separatrix.at(self.task.e) + gap, self.task.e),
             Start::FinalEccentricity { .. } => {
-                let e0 = outcome.start[1].min(MAX_ECCENTRICITY);
+                let e0 = outcome.start[1].min(self.max_eccentricity);
                 (self.separatrix.at(e0) + gap, e0)
             }
         };

@@ -115,7 +115,7 @@ fn decode_band(header: BandHeader, numbers: &mut &[u8]) -> Option<SpinBand> {
         errors.push(error_estimate);
     }
     let ([low, high], layer) =
-        (header.spins, Layer { top: header.top_eccentricity, width: header.layer_width });
+        (header.spins, Layer { top: header.top_eccentricity, width: header.layer_width, bend: 0.0 });
     let sound = -1.0 < low && low <= high && high < 1.0 && (1..=MAX_PATCHES).contains(&patches.len());
     let sound =
         sound && (MAX_ECCENTRICITY..1.0).contains(&layer.top) && layer.width.iter().all(|&width| width > 0.0);

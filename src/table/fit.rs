@@ -91,7 +91,7 @@ fn response(plan: &PatchPlan, path: &[Tensor; 2], separatrix: &Separatrix, gap: 
     let ([offset, slope], s) = (Patch::distance_map(plan.roots), separatrix.initial_slope());
     let evaluate = |gap: Dual<f64>, e| {
         let (distance, eccentricity) =
-            (gap.sqrt().sqrt().recip() * slope + offset, Layer::coordinate(plan.layer.at(gap), e));
+            (gap.sqrt().sqrt().recip() * slope + offset, plan.layer.at(gap).coordinate(e));
         let scales = scales(gap, e, Dual::fixed(s), Dual::fixed(separatrix.isco()));
         [
             path[0].evaluate(distance, eccentricity) * scales[DECAY],

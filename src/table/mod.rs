@@ -24,7 +24,7 @@ pub use plan::TableSettings;
 pub use rates::Rates;
 
 /// The highest eccentricity at which an inspiral may start.
-pub(crate) const MAX_ECCENTRICITY: f64 = 0.8;
+const MAX_ECCENTRICITY: f64 = 0.8;
 
 /// The ringing corner lies above this spin.
 pub(crate) const RINGING_SPIN: f64 = 0.8;
@@ -170,6 +170,11 @@ impl Table {
     /// The index of the band that holds `a`.
     pub(crate) fn band_of(&self, a: f64) -> Option<usize> {
         self.bands().iter().position(|band| band.spins[0] <= a && a <= band.spins[1])
+    }
+
+    /// The highest eccentricity at which an inspiral may start.
+    pub(crate) fn max_eccentricity(&self) -> f64 {
+        MAX_ECCENTRICITY
     }
 
     pub(crate) fn spins(&self) -> [f64; 2] {

@@ -123,7 +123,7 @@ impl TableSettings {
                 PatchPlan {
                     spins,
                     roots: [inner, std::mem::replace(&mut outer, inner)].map(|gap| gap.sqrt().sqrt()),
-                    layer: Layer { top: TOP_ECCENTRICITY, width: layout.layer },
+                    layer: Layer { top: TOP_ECCENTRICITY, width: layout.layer, bend: 0.0 },
                     nodes: [spin_nodes, across, along],
                     terms,
                     tolerance: self.tolerance * if inner < 0.1 { 10.0 } else { 1.0 },

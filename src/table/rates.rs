@@ -54,7 +54,7 @@ impl Table {
         let patch =
             patches.iter().find(|patch| patch.roots[0] <= root.value).unwrap_or(&patches[patches.len() - 1]);
         let [offset, slope] = Patch::distance_map(patch.roots);
-        let eccentricity = Layer::coordinate(band.band.layer.at(gap), Dual::fixed(e));
+        let eccentricity = band.band.layer.at(gap).coordinate(Dual::fixed(e));
         let stored = evaluate(
             &patch.groups[0],
             spin_coordinate(band.spins, a),

@@ -147,7 +147,7 @@ impl<'a, S: Simd> Stepper<'a, S> {
         for _ in 0..if cursor.decay == 0.0 { 3 } else { 2 } {
             let e = exp(log) * cursor.e;
             let weight = gap_slope / s.mul_add(e, gap);
-            let [decay, decay_by_e] = self.lines.evaluate(Layer::coordinate(layer, e.min(top)));
+            let [decay, decay_by_e] = self.lines.evaluate(layer.coordinate(e.min(top)));
             let (residual, feedback) =
                 (Integral::new(rule, 0.0, decay * weight).at_nodes(rule) - log, decay_by_e * weight);
             let factor = exp(Integral::new(rule, 0.0, feedback).at_nodes(rule));
@@ -158,7 +158,7 @@ impl<'a, S: Simd> Stepper<'a, S> {
         }
         let growth = exp(log);
         let e = growth * cursor.e;
-        let coordinate = Layer::coordinate(layer, e);
+        let coordinate = layer.coordinate(e);
 
         let mut functions = [zero; FUNCTIONS];
         if FULL {

@@ -107,14 +107,27 @@ impl Band {
     }
 }
 
-/// The eccentricity coordinate, linear in (1 + e/c)^(1/4). Near the separatrix the rates change
-/// across a layer of width c(g) at e = 0.
+/// The eccentricity coordinate, linear in (1 + ẽ/c)^(1/4).
+///
+/// Near the separatrix the rates change across a layer of width c(g) at e = 0. Near e = 1 they are
+/// series in √(1 − e), which the bent eccentricity ẽ = 2e/(1 + √(1 − be)) follows if b = 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layer {
     /// The highest eccentricity.
     pub top: f64,
     /// c = width₀ g/(g + width₁) + width₂ g².
     pub width: [f64; 3],
+    /// b, from 0 to 1. Tables of format version 1 have b = 0, for which ẽ = e.
+    pub bend: f64,
+}
+
+/// The eccentricity coordinate at one gap.
+#[derive(Clone, Copy)]
+pub struct LayerAtGap<T> {
+    inverse_width: T,
+    /// What makes the coordinate 1 at the top.
+    factor: T,
+    bend: f64,
 }
 
 impl Layer {
@@ -124,25 +137,42 @@ impl Layer {
         gap * ((gap + self.width[1]).recip() * self.width[0] + gap * self.width[2])
     }
 
-    /// 1/c and the factor that makes the coordinate 1 at the top.
+    /// ẽ of the highest eccentricity.
     #[inline(always)]
-    pub fn at<T: Real>(&self, gap: T) -> [T; 2] {
-        let inverse = self.width(gap).recip();
-        [inverse, Self::stretch(inverse, gap.constant(self.top)) * (2.0 / self.top)]
+    pub fn bent_top(&self) -> f64 {
+        bent(self.top, self.bend)
     }
 
-    /// The coordinate of `e`, from −1 to 1, given [`Layer::at`].
+    /// The coordinate at `gap`.
     #[inline(always)]
-    pub fn coordinate<T: Real>([inverse, factor]: [T; 2], e: T) -> T {
-        e * factor / Self::stretch(inverse, e) - 1.0
+    pub fn at<T: Real>(&self, gap: T) -> LayerAtGap<T> {
+        let inverse_width = self.width(gap).recip();
+        let top = self.bent_top();
+        let factor = stretch(inverse_width, gap.constant(top)) * (2.0 / top);
+        LayerAtGap { inverse_width, factor, bend: self.bend }
     }
+}
 
-    /// (e/c)/((1 + e/c)^(1/4) − 1), in a form that does not cancel.
+impl<T: Real> LayerAtGap<T> {
+    /// The coordinate of `e`, from −1 to 1.
     #[inline(always)]
-    fn stretch<T: Real>(inverse_width: T, e: T) -> T {
-        let root = e.mul_add(inverse_width, e.constant(1.0)).sqrt();
-        (root + 1.0) * (root.sqrt() + 1.0)
+    pub fn coordinate(&self, e: T) -> T {
+        let bent = bent(e, self.bend);
+        bent * self.factor / stretch(self.inverse_width, bent) - 1.0
     }
+}
+
+/// ẽ.
+#[inline(always)]
+fn bent<T: Real>(e: T, bend: f64) -> T {
+    (e + e) / ((e * -bend + 1.0).sqrt() + 1.0)
+}
+
+/// (ẽ/c)/((1 + ẽ/c)^(1/4) − 1), in a form that does not cancel.
+#[inline(always)]
+fn stretch<T: Real>(inverse_width: T, bent: T) -> T {
+    let root = bent.mul_add(inverse_width, bent.constant(1.0)).sqrt();
+    (root + 1.0) * (root.sqrt() + 1.0)
 }
 
 /// What each stored function is multiplied by: its Newtonian behaviour and its pole at the separatrix.
