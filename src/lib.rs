@@ -22,33 +22,37 @@
 //! Work on the CPU runs on the current rayon pool.
 
 mod atomic;
-mod backend;
+
 pub mod batch;
 #[doc(hidden)]
+#[cfg(feature = "cli")]
 pub mod cli;
+mod device;
 mod error;
 mod flux;
-mod gpu;
 mod inspiral;
 mod npy;
 mod orbit;
+#[cfg(feature = "plot")]
+pub mod plot;
 #[doc(hidden)]
 pub mod records;
 mod shard;
+mod signal;
 mod table;
 mod teukolsky;
 pub mod units;
-mod waveform;
 
-pub use backend::{Backend, BackendChoice};
 pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
-pub use gpu::{Adapter, adapters};
+
+pub use device::{Adapter, Backend, BackendChoice, adapters};
 pub use inspiral::{
     Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Precision, Start, State, Status, System,
 };
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use shard::Shard;
+pub use signal::{Loudness, NoiseCurve, Waveform, WaveformOptions, signal_to_noise};
 pub use table::{
     CheckedPoint, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table,
     merge_tables,
@@ -56,4 +60,3 @@ pub use table::{
 #[cfg(feature = "mpfr")]
 pub use teukolsky::{DecimalOrbit, mode_to_digits};
 pub use teukolsky::{Mode, ModeIndex, Radiation, mode};
-pub use waveform::{Loudness, NoiseCurve, Waveform, WaveformOptions, signal_to_noise};

@@ -9,12 +9,12 @@ use super::input::Input;
 use super::output::{Device, FORMAT_VERSION, Folder, Opened, Plan, Shapes, Writer};
 use super::report::Report;
 use super::summarize::{Block, Summarizer};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::inspiral::Options;
 use crate::shard::Shard;
+use crate::signal::NoiseCurve;
 use crate::table::Table;
-use crate::waveform::NoiseCurve;
 
 /// What to compute for each row of an input.
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use super::run::Job;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::inspiral::{Evolver, Inspiral, Start, State, System};
-use crate::waveform::{NoiseCurve, signal_to_noise};
+use crate::signal::{NoiseCurve, signal_to_noise};
 
 /// Enough rows to keep a GPU or many cores busy.
 const BLOCK_ROWS: usize = 1 << 15;

@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::inspiral::{MassRatio, Options, Precision};
 use crate::orbit::Matching;
 use crate::shard::Shard;
+use crate::signal::NoiseCurve;
 use crate::table::Table;
-use crate::waveform::NoiseCurve;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]

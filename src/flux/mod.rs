@@ -7,7 +7,7 @@ pub(crate) mod term;
 
 use kerrspiral_kernels::number::Dual;
 
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::orbit::motion::Motion;
 use crate::orbit::{Matching, Orbit};

@@ -6,7 +6,7 @@
 
 use super::row::{End, Row};
 use super::term::{Measure, Scales, Sizes, Term};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::teukolsky::solver::{Request, Solver, Working};
 use crate::teukolsky::{MAX_L, ModeIndex};

@@ -8,7 +8,7 @@ pub(crate) mod track;
 use kerrspiral_kernels::inspiral::{self as kernel, Outcome, Point, Settings, Task};
 use rayon::prelude::*;
 
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Result, require};
 use crate::orbit::Matching;
 use crate::table::Table;

@@ -11,7 +11,7 @@ use super::node::Solved;
 use super::plan::{Node, PatchPlan, TableSettings};
 use super::{Table, file, fit};
 use crate::atomic::{beside, write_atomically};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::shard::Shard;
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{MAX_ECCENTRICITY, RINGING_SPIN, Rates, Table, is_ringing};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::flux::{Sum, rates::rates};
 use crate::orbit::{Matching, separatrix};

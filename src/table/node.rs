@@ -4,7 +4,7 @@ use kerrspiral_kernels::inspiral::table::*;
 use kerrspiral_kernels::number::Dual;
 
 use super::plan::Node;
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::Result;
 use crate::flux::{Sum, rates::rates};
 use crate::orbit::anomaly::frequencies;

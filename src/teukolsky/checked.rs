@@ -5,7 +5,7 @@ use kerrspiral_kernels::number::{Complex, Dual, Real, Scalar};
 use super::power::action_fluxes;
 use super::solver::{Request, Solved, Solver, Working};
 use super::{Mode, ModeIndex, Radiation};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::orbit::motion::Motion;
 

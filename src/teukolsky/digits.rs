@@ -5,7 +5,7 @@ use kerrspiral_kernels::number::{Dual, Multiple, Real, Scalar};
 use super::checked::Checked;
 use super::solver::Working;
 use super::{Mode, ModeIndex};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::orbit::motion::Motion;
 use crate::orbit::{Matching, Orbit};

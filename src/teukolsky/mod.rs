@@ -7,7 +7,7 @@ mod grids;
 pub(crate) mod power;
 pub(crate) mod solver;
 
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Result, require};
 use crate::orbit::{Matching, Orbit};
 use checked::Checked;

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::ModeIndex;
 use super::grids::{Grids, MAX_NODES};
-use crate::backend::Backend;
+use crate::device::Backend;
+use crate::device::{Gpu, SourceWork};
 use crate::error::{Result, require};
-use crate::gpu::{Gpu, SourceWork};
 use crate::orbit::motion::Motion;
 
 /// A number type in which modes are solved, and how it meets the `f64` world.

@@ -29,6 +29,39 @@ pub(super) fn solve<T: Number>(
     accuracy: f64,
     observer: Option<f64>,
 ) -> Harmonic<T> {
+    let Expansion { cosine, vector, value, sign } = expand(l, m, c, accuracy);
+    let seed = sign * first_on_equator(m);
+    let mut observed = [seed; 2];
+    if let Some(theta) = observer {
+        for (slot, side) in observed.iter_mut().zip([1.0, -1.0]) {
+            let x = side * theta.cos();
+            let shape = m.constants(|lane| {
+                let m = m.lane(lane).to_f64();
+                (1.0 - x).powf((m - 2.0).abs() / 2.0) * (1.0 + x).powf((m + 2.0).abs() / 2.0)
+            });
+            *slot = sum_series(&cosine, &vector, x, seed * shape, seed)[0].plain();
+        }
+    }
+    let slope = seed * ((m - 2.0).abs() - (m + 2.0).abs()) * 0.5;
+    Harmonic {
+        eigenvalue: c.mul_add(c.offset(m * -2.0), value),
+        equator: sum_series(&cosine, &vector, 0.0, seed, slope),
+        observed,
+    }
+}
+
+/// An eigenvector of the five-band matrix.
+pub(super) struct Expansion<T: Number> {
+    cosine: Vec<Cosine<T::Plain>>,
+    /// The coefficients of Y_j from j₀ on, once multiplied by `sign`.
+    pub vector: Vec<T>,
+    /// The eigenvalue A.
+    value: T,
+    pub sign: T::Plain,
+}
+
+#[inline(always)]
+pub(super) fn expand<T: Number>(l: T::Plain, m: T::Plain, c: T, accuracy: f64) -> Expansion<T> {
     let first = m.abs().max(m.constant(2.0));
     let index = l - first;
     let digits = -accuracy.log10();
@@ -51,24 +84,7 @@ pub(super) fn solve<T: Number>(
         let here = coefficient.plain().if_below(l.constant(0.0), l.constant(-1.0), l.constant(1.0));
         sign = (index - row as f64).abs().if_below(l.constant(0.5), here, sign);
     }
-    let seed = sign * first_on_equator(m);
-    let mut observed = [seed; 2];
-    if let Some(theta) = observer {
-        for (slot, side) in observed.iter_mut().zip([1.0, -1.0]) {
-            let x = side * theta.cos();
-            let shape = m.constants(|lane| {
-                let m = m.lane(lane).to_f64();
-                (1.0 - x).powf((m - 2.0).abs() / 2.0) * (1.0 + x).powf((m + 2.0).abs() / 2.0)
-            });
-            *slot = sum_series(&cosine, &vector, x, seed * shape, seed)[0].plain();
-        }
-    }
-    let slope = seed * ((m - 2.0).abs() - (m + 2.0).abs()) * 0.5;
-    Harmonic {
-        eigenvalue: c.mul_add(c.offset(m * -2.0), value),
-        equator: sum_series(&cosine, &vector, 0.0, seed, slope),
-        observed,
-    }
+    Expansion { cosine, vector, value, sign }
 }
 
 #[inline(always)]

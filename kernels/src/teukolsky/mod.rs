@@ -115,6 +115,30 @@ impl Solve for Dual<crate::number::Multiple> {
     }
 }
 
+/// For each mode, the coefficients of its spheroidal harmonic in the spherical ones Y_j, from
+/// j₀ = max(2, |m|) on. They are not trimmed, so the last ones are below `accuracy`.
+pub fn spheroidal_expansions(a: f64, modes: &[Mode<f64>], accuracy: f64) -> Vec<Vec<f64>> {
+    dispatch!(zero => expansions(zero, a, modes, accuracy))
+}
+
+#[inline(always)]
+fn expansions<V: Lanes<Lane = f64>>(zero: V, a: f64, modes: &[Mode<f64>], accuracy: f64) -> Vec<Vec<f64>> {
+    let mut expansions = Vec::with_capacity(modes.len());
+    for group in modes.chunks(crate::number::LANES) {
+        // Spare lanes repeat the last mode.
+        let mode = |lane: usize| group[lane.min(group.len() - 1)];
+        let l = zero.constants(|lane| f64::from(mode(lane).l));
+        let m = zero.constants(|lane| f64::from(mode(lane).m));
+        let spheroidicity = zero.constants(|lane| a * mode(lane).omega);
+        let expansion = angular::expand(l, m, spheroidicity, accuracy);
+        for lane in 0..group.len() {
+            let sign = expansion.sign.lane(lane);
+            expansions.push(expansion.vector.iter().map(|term| sign * term.lane(lane)).collect());
+        }
+    }
+    expansions
+}
+
 #[inline(always)]
 fn solve<T: Number>(
     zero: T,

@@ -7,7 +7,7 @@ use super::lines::{Line, Lines};
 use super::number::{Cell, DecimalMark};
 use super::{in_file, quoted, require_file};
 use crate::error::{Result, require};
-use crate::waveform::NoiseCurve;
+use crate::signal::NoiseCurve;
 
 const MAX_POINTS: usize = 10_000_000;
 

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::lobatto::{self, Lobatto};
 use super::noise::{NoiseCurve, STEP};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::flux::search::search;
 use crate::flux::term::Measure;

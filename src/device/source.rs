@@ -128,7 +128,7 @@ impl Gpu {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::shaders::tests::assert_layout;
+    use crate::device::shaders::tests::assert_layout;
 
     #[test]
     fn layouts_match_the_shader() {

@@ -247,7 +247,7 @@ fn outcome<R: Real>(record: &[R]) -> Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::shaders::tests::{assert_layout, layout};
+    use crate::device::shaders::tests::{assert_layout, layout};
 
     #[test]
     fn layouts_match_the_shader() {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::WaveformOptions;
 use super::lobatto::{self, Lobatto};
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::flux::search::search;
 use crate::flux::term::Measure;

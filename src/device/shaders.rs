@@ -97,7 +97,7 @@ pub(super) mod tests {
     /// Asserts that a Rust struct and a shader's have the same size, and these fields in the same places.
     macro_rules! assert_layout {
         ($shader:expr, $name:literal, $type:ty, $($field:ident),+) => {
-            let (size, members) = $crate::gpu::shaders::tests::layout($shader, $name);
+            let (size, members) = $crate::device::shaders::tests::layout($shader, $name);
             assert_eq!(size, size_of::<$type>());
             assert_eq!(members, [$((stringify!($field).to_owned(), std::mem::offset_of!($type, $field))),+]);
         };

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::device::Gpu;
 use crate::error::{Error, Result};
-use crate::gpu::Gpu;
 use crate::{Evolver, Matching, ModeIndex, Options, Orbit, Precision, Start, System, Table, mode};
 
 /// Which back end to ask for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum BackendChoice {
     /// A hardware GPU that has the precision and passes a self-test, else the CPU.

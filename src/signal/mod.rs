@@ -16,7 +16,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::atomic::write_atomically;
-use crate::backend::Backend;
+use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::inspiral::track::Track;
 use crate::inspiral::{Evolver, Flags, Inspiral, System};

@@ -1,0 +1,1 @@
+//! Pictures of runs, for the command line and for Python.
