@@ -1,7 +1,7 @@
 use kerrspiral::{Backend, Flux, Fluxes, Matching, Orbit, flux, separatrix};
 use proptest::prelude::*;
 
-use crate::support::{close, gpu, reference, seeded};
+use crate::support::{backends, close, reference, seeded};
 
 const NAMES: [&str; 4] =
     ["energy_infinity", "energy_horizon", "angular_momentum_infinity", "angular_momentum_horizon"];
@@ -21,17 +21,19 @@ fn sum(a: f64, p: f64, e: f64, fixed: Matching, tolerance: f64) -> Flux {
 
 #[test]
 fn fluxes_match_the_reference_on_both_back_ends() {
+    let backends = backends();
     for row in reference("fluxes") {
         for (fixed, prefix) in [(Matching::Orbit, "delta_"), (Matching::Frequencies, "delta_at_frequencies_")]
         {
-            let sums =
-                [Backend::cpu(), gpu()].map(|backend| flux(&row.orbit(), fixed, 1e-9, &backend).unwrap());
+            let sums: Vec<Flux> =
+                backends.iter().map(|backend| flux(&row.orbit(), fixed, 1e-9, backend).unwrap()).collect();
             for (which, name) in NAMES.into_iter().enumerate() {
                 let infinity = NAMES[which & 2];
                 let scale = row.get(infinity);
                 let delta_scale = row.get(&format!("{prefix}{infinity}")).abs().max(0.01 * scale);
-                let [cpu, gpu] = sums.map(|sum| [four(sum.value)[which], four(sum.delta.unwrap())[which]]);
-                for found in [cpu, gpu] {
+                let part = |sum: &Flux| [four(sum.value)[which], four(sum.delta.unwrap())[which]];
+                let cpu = part(&sums[0]);
+                for found in sums.iter().map(part) {
                     close!(found[0], row.get(name), 3e-9 * scale, "{name} of {row:?}");
                     close!(
                         found[1],
@@ -39,9 +41,9 @@ fn fluxes_match_the_reference_on_both_back_ends() {
                         1e-6 * delta_scale,
                         "{prefix}{name} of {row:?}"
                     );
+                    close!(found[0], cpu[0], 1e-9 * scale, "back ends at {row:?}");
+                    close!(found[1], cpu[1], 1e-9 * delta_scale, "back ends at {row:?}");
                 }
-                close!(gpu[0], cpu[0], 1e-9 * scale, "back ends at {row:?}");
-                close!(gpu[1], cpu[1], 1e-9 * delta_scale, "back ends at {row:?}");
             }
         }
     }

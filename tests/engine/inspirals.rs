@@ -1,9 +1,7 @@
 use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
-use kerrspiral::{
-    Backend, Flags, MassRatio, Matching, Orbit, Precision, Start, State, Status, System, separatrix,
-};
+use kerrspiral::{Flags, MassRatio, Matching, Orbit, Precision, Start, State, Status, System, separatrix};
 
-use crate::support::{close, evolve, evolver, gpu, numbers, reference, scattered, system};
+use crate::support::{backends, close, evolve, evolver, gpu, numbers, reference, scattered, system};
 
 /// Every kind of start over the whole domain, some with a duration.
 fn mixed_systems(count: usize) -> Vec<System> {
@@ -33,13 +31,17 @@ fn sizes(states: &[State]) -> [f64; 11] {
 #[test]
 fn inspirals_match_the_reference_on_both_back_ends() {
     let q = 1e-5;
+    let backends = backends();
     for rows in reference("inspirals").chunks(6) {
         let first = &rows[0];
         let matching: Matching = serde_json::from_value(first.0["match"].as_str().into()).unwrap();
-        let [cpu, gpu] = [Backend::cpu(), gpu()].map(|backend| {
-            let evolver = evolver(&backend, |options| (options.samples, options.matching) = (101, matching));
-            evolver.evolve(&[system(first.get("a"), first.get("p0"), first.get("e0"))]).unwrap().trajectories
-        });
+        let system = system(first.get("a"), first.get("p0"), first.get("e0"));
+        let mut trajectories = Vec::new();
+        for backend in &backends {
+            let evolver = evolver(backend, |options| (options.samples, options.matching) = (101, matching));
+            trajectories.push(evolver.evolve(&[system]).unwrap().trajectories);
+        }
+        let cpu = &trajectories[0];
         let slack = if first.get("a") == 0.97 { 30.0 } else { 1.0 };
         let columns = [
             ("q_t", 0, q / (1e6 * SOLAR_MASS_SECONDS), 1e-7),
@@ -55,11 +57,13 @@ fn inspirals_match_the_reference_on_both_back_ends() {
         for (column, field, unit, allowed) in columns {
             let size = rows.iter().map(|row| row.get(column).abs()).fold(0.0, f64::max);
             for row in rows {
-                let [cpu, gpu] = [&cpu, &gpu].map(|states| {
-                    numbers(&states[(100.0 * row.get("fraction")).round() as usize])[field] * unit
-                });
-                close!(cpu, row.get(column), slack * allowed * size, "{column} of {row:?}");
-                close!(gpu, cpu, 1e-9 * size, "{column} on the GPU at {row:?}");
+                let sample = (100.0 * row.get("fraction")).round() as usize;
+                let on_cpu = numbers(&cpu[sample])[field] * unit;
+                close!(on_cpu, row.get(column), slack * allowed * size, "{column} of {row:?}");
+                for gpu in &trajectories[1..] {
+                    let on_gpu = numbers(&gpu[sample])[field] * unit;
+                    close!(on_gpu, on_cpu, 1e-9 * size, "{column} on the GPU at {row:?}");
+                }
             }
         }
         close!(cpu[0].delta_p / q, first.get("delta_p0"), 1e-4 * first.get("delta_p0").abs() + 1e-12);
@@ -72,7 +76,8 @@ fn the_gpu_agrees_with_the_cpu_for_every_kind_of_start() {
     let (systems, samples) = (mixed_systems(600), 150);
     let cpu = evolve(&systems, |options| options.samples = samples);
     for (precision, allowed) in [(Precision::Double, [1e-9, 1e-7]), (Precision::Single, [1e-4, 1e-2])] {
-        let gpu = evolver(&gpu(), |options| (options.samples, options.precision) = (samples, precision))
+        let Some(backend) = gpu(precision) else { continue };
+        let gpu = evolver(&backend, |options| (options.samples, options.precision) = (samples, precision))
             .evolve(&systems)
             .unwrap();
         for (row, (ours, theirs)) in cpu.inspirals.iter().zip(&gpu.inspirals).enumerate() {

@@ -1,5 +1,5 @@
 //! The physics and the back ends, against reference values, published values and invariances.
-//! A missing GPU adapter fails these tests: `scripts/test` installs a software one.
+//! Without a GPU adapter they check the CPU alone, except in CI: see `support::gpu`.
 
 mod commands;
 mod fluxes;

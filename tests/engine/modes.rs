@@ -1,7 +1,7 @@
 use kerrspiral::{Backend, Matching, Mode, ModeIndex, Orbit, mode};
 use num_complex::Complex64;
 
-use crate::support::{close, gpu, reference};
+use crate::support::{backends, close, reference};
 
 fn solve(orbit: &Orbit, (l, m, n): (u32, i32, i32)) -> Mode {
     mode(orbit, ModeIndex { l, m, n }, Matching::Frequencies, &Backend::cpu()).unwrap()
@@ -9,14 +9,14 @@ fn solve(orbit: &Orbit, (l, m, n): (u32, i32, i32)) -> Mode {
 
 #[test]
 fn modes_match_the_reference_on_both_back_ends() {
+    let backends = backends();
     for row in reference("modes") {
         let index = ModeIndex { l: row.get("l") as u32, m: row.get("m") as i32, n: row.get("n") as i32 };
         let complex =
             |name: &str| Complex64::new(row.get(&format!("{name}_re")), row.get(&format!("{name}_im")));
         for (fixed, prefix) in [(Matching::Orbit, "delta_"), (Matching::Frequencies, "delta_at_frequencies_")]
         {
-            let modes =
-                [Backend::cpu(), gpu()].map(|backend| mode(&row.orbit(), index, fixed, &backend).unwrap());
+            let modes = backends.iter().map(|backend| mode(&row.orbit(), index, fixed, backend).unwrap());
             let parts = modes.map(|mode| {
                 assert_eq!(mode.bits, 53, "{row:?}");
                 close!(mode.value.omega, row.get("omega"), 1e-9 * mode.value.omega.abs());
@@ -28,18 +28,16 @@ fn modes_match_the_reference_on_both_back_ends() {
                     [mode.value.c_minus, mode.delta.unwrap().c_minus],
                 ]
             });
+            let parts: Vec<_> = parts.collect();
             for (side, name) in ["c_plus", "c_minus"].into_iter().enumerate() {
                 let expected = [complex(name), complex(&format!("{prefix}{name}"))];
                 let scales = [expected[0].norm(), expected[1].norm().max(0.01 * expected[0].norm())];
                 for (part, allowed) in [(0, 1e-9), (1, 1e-6)] {
-                    let [cpu, gpu] = parts.map(|parts| parts[side][part]);
-                    close!(
-                        (cpu - expected[part]).norm().max((gpu - expected[part]).norm()),
-                        0.0,
-                        allowed * scales[part],
-                        "{row:?}"
-                    );
-                    close!((cpu - gpu).norm(), 0.0, 1e-9 * scales[part], "back ends at {row:?}");
+                    let cpu = parts[0][side][part];
+                    for found in parts.iter().map(|parts| parts[side][part]) {
+                        close!((found - expected[part]).norm(), 0.0, allowed * scales[part], "{row:?}");
+                        close!((found - cpu).norm(), 0.0, 1e-9 * scales[part], "back ends at {row:?}");
+                    }
                 }
             }
         }

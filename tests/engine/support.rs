@@ -1,11 +1,13 @@
 //! Reference files, back ends and comparisons.
 
 use std::collections::HashMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use kerrspiral::{
     Backend, BackendChoice, Evolved, Evolver, Options, Orbit, Precision, Start, State, System, Table,
+    adapters,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -35,10 +37,38 @@ pub fn reference(name: &str) -> Vec<Row> {
     rows
 }
 
-pub fn gpu() -> Backend {
-    static GPU: LazyLock<Backend> =
-        LazyLock::new(|| Backend::select(BackendChoice::Gpu, Precision::Double).unwrap());
-    GPU.clone()
+/// The back ends that work in double precision: the CPU, and then the GPU if there is one.
+pub fn backends() -> Vec<Backend> {
+    let mut backends = vec![Backend::cpu()];
+    backends.extend(gpu(Precision::Double));
+    backends
+}
+
+/// A GPU that has `precision`. If there is none, the test fails in CI. Elsewhere it goes on, and a
+/// line says what it left out.
+pub fn gpu(precision: Precision) -> Option<Backend> {
+    static DOUBLE: LazyLock<Option<Backend>> = LazyLock::new(|| open_gpu(Precision::Double));
+    static SINGLE: LazyLock<Option<Backend>> =
+        LazyLock::new(|| DOUBLE.clone().or_else(|| open_gpu(Precision::Single)));
+    let gpu = if precision == Precision::Double { DOUBLE.clone() } else { SINGLE.clone() };
+    if gpu.is_none() {
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "CI must test the shaders, but no adapter has {precision:?} precision: `scripts/test` installs one"
+        );
+        let thread = std::thread::current();
+        let test = thread.name().unwrap_or("a test");
+        // The harness would hide `eprintln!` in a test that passes.
+        writeln!(std::io::stderr(), "{test} left out the GPU: no adapter has {precision:?} precision")
+            .unwrap();
+    }
+    gpu
+}
+
+/// An adapter that is there but does not open is a failure on every machine.
+fn open_gpu(precision: Precision) -> Option<Backend> {
+    let is_offered = adapters().iter().any(|adapter| adapter.f64 || precision == Precision::Single);
+    is_offered.then(|| Backend::select(BackendChoice::Gpu, precision).unwrap())
 }
 
 pub fn seeded(cases: u32) -> Config {

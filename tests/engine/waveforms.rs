@@ -4,7 +4,7 @@ use kerrspiral::units::{GIGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, YEAR_SECONDS};
 use kerrspiral::{Backend, Orbit, Start, System, Waveform, WaveformOptions};
 use num_complex::Complex64;
 
-use crate::support::{close, evolve, evolver, gpu, reference, system};
+use crate::support::{backends, close, evolve, evolver, reference, system};
 
 const MASS: f64 = 1e6 * SOLAR_MASS_SECONDS;
 
@@ -38,17 +38,21 @@ fn mismatch(x: &[Complex64], y: &[Complex64]) -> f64 {
 
 #[test]
 fn the_strain_matches_the_reference_on_both_back_ends() {
+    let backends = backends();
     for rows in reference("strain").chunk_by(|x, y| x.0["a"] == y.0["a"]) {
         let expected: Vec<Complex64> =
             rows.iter().map(|row| Complex64::new(row.get("h_plus"), -row.get("h_cross"))).collect();
         let peak = expected.iter().map(|h| h.norm()).fold(0.0, f64::max);
-        let (orbit, observer) =
-            (["a", "p", "e"].map(|key| rows[0].get(key)), ["theta", "phi"].map(|key| rows[0].get(key)));
-        let [cpu, gpu] = [Backend::cpu(), gpu()]
-            .map(|backend| steady(orbit, observer, rows[1].get("t"), rows.len(), &backend));
-        for ((cpu, gpu), expected) in cpu.into_iter().zip(gpu).zip(expected) {
-            close!((cpu - expected).norm(), 0.0, 1e-4 * peak);
-            close!((cpu - gpu).norm(), 0.0, 1e-9 * peak);
+        let orbit = ["a", "p", "e"].map(|key| rows[0].get(key));
+        let observer = ["theta", "phi"].map(|key| rows[0].get(key));
+        let step = rows[1].get("t");
+        let strains: Vec<_> =
+            backends.iter().map(|backend| steady(orbit, observer, step, rows.len(), backend)).collect();
+        for strain in &strains {
+            for ((found, cpu), expected) in strain.iter().zip(&strains[0]).zip(&expected) {
+                close!((found - expected).norm(), 0.0, 1e-4 * peak);
+                close!((found - cpu).norm(), 0.0, 1e-9 * peak);
+            }
         }
     }
 }
@@ -117,7 +121,7 @@ fn any_stretch_of_samples_on_either_back_end_is_part_of_the_whole() {
     );
     let whole = waveform(&system, &options, &Backend::cpu()).strain().unwrap();
     let peak = whole.iter().map(|h| h.norm()).fold(0.0, f64::max);
-    for backend in [Backend::cpu(), gpu()] {
+    for backend in backends() {
         let mut last = vec![Complex64::ZERO; 7777];
         waveform(&system, &options, &backend).fill(whole.len() - 7777, &mut last).unwrap();
         last.iter().rev().zip(whole.iter().rev()).for_each(|(x, y)| close!((x - y).norm(), 0.0, 1e-9 * peak));
