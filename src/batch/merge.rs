@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use super::array_file::ArrayFile;
 use super::output::{Folder, Opened, Plan, Results, Shapes, Writer, Written};
-use super::records::Array;
 use super::report::Report;
 use super::run::Progress;
 use crate::error::{Error, Result, require};
@@ -98,14 +98,19 @@ fn append(shard: &Results, skip: u64, writer: &mut Writer) -> Result<()> {
     copy(trajectories, checksums.trajectories, skip, |bytes| writer.append_trajectories(bytes))
 }
 
-fn copy(array: &Array, checksum: u32, skip: u64, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+fn copy(
+    array: &ArrayFile,
+    checksum: u32,
+    skip: u64,
+    mut write: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
     let mut hasher = crc32fast::Hasher::new();
     let mut hash = |block: &[u8]| hasher.update(block);
-    array.blocks(0, skip, |block| {
+    array.blocks(0..skip, |block| {
         hash(block);
         Ok(())
     })?;
-    array.blocks(skip, array.len() - skip, |block| {
+    array.blocks(skip..array.len(), |block| {
         hash(block);
         write(block)
     })?;

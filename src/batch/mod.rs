@@ -16,12 +16,12 @@
 //!
 //! To stay off the disk, give [`Row`]s to a [`Summarizer`].
 
+mod array_file;
 mod column;
 mod input;
 mod layout;
 mod merge;
 mod output;
-mod records;
 mod report;
 mod row;
 mod run;

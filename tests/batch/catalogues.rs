@@ -53,6 +53,49 @@ fn every_dialect_gives_the_clean_systems() {
 }
 
 #[test]
+fn a_list_in_the_names_of_fastemriwaveforms_is_read_as_saved() {
+    let text = "# mass_1, mass_2, spin, p0, e0, x0, dist, qS, phiS, qK, phiK, Phi_phi0, Phi_theta0, Phi_r0\n\
+                1e6,10.0,0.9,12.125,0.25,1.0,2.5,0.1,0.2,0.3,0.4,0.5,0.0,0.7\n\
+                2e6,30.0,0.5,14.0,0.0,-1.0,1.0,0.1,0.2,0.3,0.4,0.5,0.0,0.7\n";
+    assert_eq!(systems(text), clean_systems());
+    let scratch = Scratch::new();
+    let row = &all_rows(&scratch.open("list.txt", text))[0];
+    let values = [Column::Distance, Column::PhasePhi0, Column::PhaseR0].map(|column| row.get(column));
+    assert_eq!(values, [Some(2.5), Some(0.5), Some(0.7)]);
+}
+
+#[test]
+fn masses_and_spins_are_read_under_their_common_synonyms() {
+    let mut expected = clean_systems()[0].unwrap();
+    expected.chi2 = -0.5;
+    let headers = [
+        "mass1,mass2,spin1z,p0,e0,spin2z",
+        "Primary mass [Msun],Secondary mass (M☉),Primary spin,p0,e0,Secondary spin",
+        "mass_1_msun,m2,chi_1,p0,e0,chi_2",
+        "m1,m2,a_1,p0,e0,a_2",
+        "M,mu,a,p0,e0,chi2",
+        "# A grid in p0 e0 chi2\nmass_1,mass_2,spin_1,p0,e0,spin_2",
+    ];
+    for header in headers {
+        assert_eq!(systems(format!("{header}\n1e6,10,0.9,12.125,0.25,-0.5\n")), [Ok(expected)], "{header}");
+    }
+    let scratch = Scratch::new();
+    let population = "count = 1\nmass_1 = 1e6\nmass_2 = 10\nspin = 0.9\np0 = 12.125\ne0 = 0.25\nchi2 = -0.5";
+    assert_eq!(all_rows(&scratch.open("in.toml", population))[0].system(), Ok(expected));
+    let input = scratch.open("in.csv", "M,mu,a,p0,e0\n1e6,10,0,12,0\n");
+    assert_says(&input.warnings()[0], "M and mu are read as m1 and m2");
+}
+
+#[test]
+fn synonyms_beside_our_own_names_are_not_read() {
+    let text = "mass_1,spin,spin_2,M,mu,m1,m2,a,p0,e0\nmass_1,mass_2,spin,p0,e0\n";
+    let text = format!("{text}5,0.1,0.2,3,4,1e6,10,0.9,12.125,0.25\n");
+    assert_eq!(systems(&text)[1], clean_systems()[0]);
+    let scratch = Scratch::new();
+    assert_says(&scratch.open("in.csv", text).warnings().join("\n"), "\"spin_2\" (did you mean chi2?)");
+}
+
+#[test]
 fn utf16_is_read_with_or_without_its_mark() {
     let scratch = Scratch::new();
     for text in [CLEAN.to_owned(), format!("\u{feff}{CLEAN}")] {
@@ -127,7 +170,10 @@ fn a_header_that_would_mislead_is_refused() {
         ("m1,m2,a,p0,e0,duration_days", "did you mean duration?"),
         ("m1,m2,a,e0,time_to_plunj,x", "did you mean time_to_plunge?"),
         ("m1,m2,a,po,e0,x", "did you mean p0 by \"po\"?"),
-        ("m1,m2,spin,p0,e0,x", "did you mean a by \"spin\"?"),
+        ("m1,mu,a,p0,e0,x", "did you mean m2 by \"mu\"?"),
+        ("mass_1 [kg],m2,a,p0,e0,x", "another unit than [Msun]"),
+        ("mass_1_source,mass_2_source,a,p0,e0,x", "m1 is missing"),
+        ("m1,m2,spin,p0,e0,chi_1", "name the same column"),
         ("m1,m2,a,p0,e0,A", "name the same column"),
         ("1,2,3,4,5,6", "no header"),
     ];

@@ -3,44 +3,52 @@
 use std::path::Path;
 
 use super::labels::Labels;
-use super::names::{Names, Role};
-use super::{Survey, in_file, quoted};
-use crate::batch::records::{Array, Field};
+use super::messages::{in_file, quoted};
+use super::names::Names;
+use super::role::Role;
+use super::survey::Survey;
+use crate::batch::array_file::{ArrayFile, Field};
+use crate::batch::layout::IdType;
 use crate::batch::row::Row;
 use crate::error::{Result, require};
 
 pub(super) struct ArrayCatalogue {
-    array: Array,
+    array: ArrayFile,
     roles: Vec<Role>,
 }
 
 impl ArrayCatalogue {
     pub fn open(path: &Path) -> Result<(Self, Survey)> {
-        let array = Array::open(path)?;
+        let array = ArrayFile::open(path)?;
         let survey = survey(&array).map_err(in_file(path))?;
         Ok((Self { array, roles: survey.names.roles.clone() }, survey))
     }
 
     /// Reads the values of consecutive `rows`.
     pub fn fill(&self, rows: &mut [Row]) -> Result<()> {
-        let (first, count) = (rows[0].index, rows.len() as u64);
-        let mut rows = rows.iter_mut();
-        self.array.blocks(first, count, |block| {
-            for (record, row) in block.chunks_exact(self.array.record_bytes).zip(&mut rows) {
-                for (field, role) in self.array.fields.iter().zip(&self.roles) {
-                    match *role {
-                        Role::Number(column) => row.set(column, field.number(record)),
-                        Role::Id => row.id = field.text(record),
-                        Role::Ignored => {}
-                    }
-                }
-            }
+        let first = rows[0].index;
+        self.array.records(first..first + rows.len() as u64, |index, record| {
+            self.read_row(record, &mut rows[(index - first) as usize]);
             Ok(())
         })
     }
+
+    fn read_row(&self, record: &[u8], row: &mut Row) {
+        for (field, role) in self.array.fields.iter().zip(&self.roles) {
+            match *role {
+                Role::Number(column) => row.set(column, field.number(record)),
+                Role::Id => row.id = field.text(record),
+                Role::Ignored => {}
+            }
+        }
+    }
 }
 
-fn survey(array: &Array) -> Result<Survey> {
+fn survey(array: &ArrayFile) -> Result<Survey> {
+    require!(
+        !array.fields.is_empty(),
+        "the array has no named fields; build it with numpy.rec.fromarrays(columns, names=...)"
+    );
     require!(
         array.shape.len() <= 1,
         "the array has shape {:?}, and must have one axis: ravel() it",
@@ -58,18 +66,21 @@ fn survey(array: &Array) -> Result<Survey> {
         hasher.update(format!("{} {dtype}", field.name).as_bytes());
     }
 
-    let id: Option<&Field> = names.position(Role::Id).map(|position| &array.fields[position]);
-    let (mut labels, mut rows) = (Labels::default(), 0);
-    array.blocks(0, array.len(), |block| {
+    array.blocks(0..array.len(), |block| {
         hasher.update(block);
-        for record in block.chunks_exact(array.record_bytes) {
-            if let Some(id) = id {
-                labels.note(id.text(record).as_deref(), || format!("row {rows}"))?;
-            }
-            rows += 1;
-        }
         Ok(())
     })?;
-    let id_type = id.map(|id| labels.id_type(id.is_number()));
-    Ok(Survey { names, rows, checksum: hasher.finalize(), id_type, warnings: Vec::new() })
+    let id_type = match names.position(Role::Id) {
+        Some(position) => Some(id_type(array, &array.fields[position])?),
+        None => None,
+    };
+    Ok(Survey { names, rows: array.len(), checksum: hasher.finalize(), id_type, warnings: Vec::new() })
+}
+
+fn id_type(array: &ArrayFile, id: &Field) -> Result<IdType> {
+    let mut labels = Labels::default();
+    array.records(0..array.len(), |row, record| {
+        labels.note(id.text(record).as_deref(), format_args!("row {row}"))
+    })?;
+    Ok(labels.id_type(id.is_number()))
 }

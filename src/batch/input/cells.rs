@@ -54,14 +54,20 @@ impl Cells {
             self.split_plain(line);
         }
         if self.separator == Separator::Blanks {
-            // An empty cell can only be written as "", which leaves no trace; a run of blanks leaves many.
-            let mut empty_quotes =
-                line.split(|&byte| byte == b' ' || byte == b'\t').map(|cell| cell == b"\"\"");
-            let is_aligned = is_unquoted && empty_quotes.clone().count() == self.spans.len();
-            self.spans
-                .retain(|(start, end)| (is_aligned && empty_quotes.next() == Some(true)) || start < end);
+            self.drop_padding(line, is_unquoted);
         }
         is_unquoted || !has_quotes
+    }
+
+    /// Drops the empty cells that a run of blanks leaves, and keeps those that were written as `""`.
+    fn drop_padding(&mut self, line: &[u8], is_unquoted: bool) {
+        let mut raw_cells = line.split(|&byte| Separator::Blanks.matches(byte));
+        // If a quoted cell holds a blank, the raw cells no longer match the spans one for one.
+        let is_aligned = is_unquoted && raw_cells.clone().count() == self.spans.len();
+        self.spans.retain(|(start, end)| {
+            let is_empty_quotes = is_aligned && raw_cells.next() == Some(b"\"\"");
+            is_empty_quotes || start < end
+        });
     }
 
     fn split_plain(&mut self, line: &[u8]) {
@@ -76,9 +82,25 @@ impl Cells {
     }
 
     fn split_quoted(&mut self, line: &[u8]) -> bool {
+        let input = self.prepare_for_unquoter(line);
+        let mut ends = vec![0; input.len()];
+        self.bytes.resize(input.len(), 0);
+        self.unquoter.reset();
+        let (result, read, _, count) = self.unquoter.read_record(&input, &mut self.bytes, &mut ends);
+        self.spans.clear();
+        let mut start = 0;
+        for &end in &ends[..count] {
+            self.spans.push((start, end));
+            start = end;
+        }
+        result == ReadRecordResult::Record && read == input.len()
+    }
+
+    /// The line as the CSV parser needs it: with one kind of separator, and with its end.
+    fn prepare_for_unquoter(&self, line: &[u8]) -> Vec<u8> {
         let mut input = Vec::with_capacity(line.len() + 1);
         for &byte in line {
-            // The parser sees a quote only at the very start of a cell, but people pad before it.
+            // The parser sees a quote only at the very start of a cell, so spaces before it are removed.
             if byte == b'"' && self.separator != Separator::Blanks {
                 let unpadded = input.iter().rposition(|&before| before != b' ').map_or(0, |last| last + 1);
                 if unpadded == 0 || self.separator.matches(input[unpadded - 1]) {
@@ -88,13 +110,7 @@ impl Cells {
             input.push(if self.separator == Separator::Blanks && byte == b'\t' { b' ' } else { byte });
         }
         input.push(b'\n');
-        let mut ends = vec![0; input.len()];
-        self.bytes.resize(input.len(), 0);
-        self.unquoter.reset();
-        let (result, read, _, count) = self.unquoter.read_record(&input, &mut self.bytes, &mut ends);
-        self.spans.clear();
-        self.spans.extend((0..count).map(|i| (if i == 0 { 0 } else { ends[i - 1] }, ends[i])));
-        result == ReadRecordResult::Record && read == input.len()
+        input
     }
 
     pub fn len(&self) -> usize {
@@ -110,7 +126,8 @@ impl Cells {
         (0..self.len()).map(|position| self.get(position))
     }
 
-    /// How many cells there are before any comment and any empty cells at the end.
+    /// How many cells there are, without the empty ones at the end, and without a comment that follows
+    /// the first `columns` cells.
     pub fn filled(&self, columns: usize) -> usize {
         let end = (columns..self.len())
             .find(|&position| self.get(position).starts_with(b"#"))

@@ -25,8 +25,8 @@ impl Bounds {
         Ok(Self { low, high })
     }
 
-    /// Only rounding takes a value outside.
-    fn hold(self, value: f64) -> f64 {
+    /// Undoes the rounding that can take a drawn value just outside.
+    fn clamp(self, value: f64) -> f64 {
         value.clamp(self.low, self.high)
     }
 }
@@ -85,21 +85,22 @@ impl Distribution {
 
     /// The value for 64 random bits.
     pub fn draw(&self, bits: u64) -> f64 {
-        // Strictly between 0 and 1.
+        // The top 52 bits give a uniform number that lies strictly between 0 and 1.
         let u = ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
         match *self {
-            Self::Uniform(bounds) => bounds.hold(bounds.low + u * (bounds.high - bounds.low)),
+            Self::Uniform(bounds) => bounds.clamp(bounds.low + u * (bounds.high - bounds.low)),
             Self::PowerLaw { exponent: 0.0, log_ratio, bounds } => {
-                bounds.hold(bounds.low * libm::exp(u * log_ratio))
+                bounds.clamp(bounds.low * libm::exp(u * log_ratio))
             }
             Self::PowerLaw { exponent, log_ratio, bounds } => {
                 // Measured from the end where x^exponent is largest, no power overflows.
-                let (end, share) = if exponent > 0.0 { (bounds.high, 1.0 - u) } else { (bounds.low, u) };
+                let end = if exponent > 0.0 { bounds.high } else { bounds.low };
+                let share = if exponent > 0.0 { 1.0 - u } else { u };
                 let log_power = libm::log1p(share * libm::expm1(-exponent.abs() * log_ratio));
-                bounds.hold(end * libm::exp(log_power / exponent))
+                bounds.clamp(end * libm::exp(log_power / exponent))
             }
             Self::Normal { mean, scale, probabilities: [from, to], bounds } => {
-                bounds.hold(mean + scale * normal_quantile(from + u * (to - from)))
+                bounds.clamp(mean + scale * normal_quantile(from + u * (to - from)))
             }
             Self::Choice(ref values) => values[((u128::from(bits) * values.len() as u128) >> 64) as usize],
         }
@@ -110,7 +111,8 @@ fn normal_probability(z: f64) -> f64 {
     0.5 * libm::erfc(-z / SQRT_2)
 }
 
-/// Abramowitz and Stegun's 26.2.23, good to 4.5e-4, then two of Halley's steps.
+/// The inverse of [`normal_probability`]. Formula 26.2.23 of Abramowitz and Stegun is good to 4.5e-4,
+/// and two steps of Halley's method refine it.
 fn normal_quantile(probability: f64) -> f64 {
     let tail = probability.min(1.0 - probability).max(f64::MIN_POSITIVE);
     let t = (-2.0 * libm::log(tail)).sqrt();

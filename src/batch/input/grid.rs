@@ -19,7 +19,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// The value at `position`, from 0. The ends are exact, since they often are the table's.
+    /// The value at `position`, from 0. The ends are exact, because they are often the limits of the table.
     pub fn value(&self, position: u64) -> f64 {
         if position == 0 {
             return self.first;

@@ -1,10 +1,12 @@
 //! Finding the type that holds all of a catalogue's labels.
 
-use super::quoted;
+use std::fmt::Display;
+
+use super::messages::quoted;
 use crate::batch::layout::IdType;
 use crate::error::{Error, Result, require};
 
-/// Every record has room for the longest label, so one huge label would swell them all.
+/// Every record has room for the longest label, so one huge label would make them all huge.
 const MAX_CHARACTERS: usize = 1000;
 
 #[derive(Default)]
@@ -15,15 +17,16 @@ pub(super) struct Labels {
 
 impl Labels {
     /// Takes note of a label; `None` is one that is not valid text. `place` says where it stands.
-    pub fn note(&mut self, label: Option<&str>, place: impl Fn() -> String) -> Result<()> {
-        let label = label.ok_or_else(|| {
-            Error::Input(format!("{}: the id is in an unknown encoding; save the file as UTF-8", place()))
-        })?;
+    pub fn note(&mut self, label: Option<&str>, place: impl Display) -> Result<()> {
+        let Some(label) = label else {
+            return Err(Error::Input(format!(
+                "{place}: the id is in an unknown encoding; save the file as UTF-8"
+            )));
+        };
         let characters = label.chars().count();
         require!(
             characters <= MAX_CHARACTERS,
-            "{}: the id {} has {characters} characters, and the limit is {MAX_CHARACTERS}",
-            place(),
+            "{place}: the id {} has {characters} characters, and the limit is {MAX_CHARACTERS}",
             quoted(label)
         );
         self.longest = self.longest.max(characters);
@@ -36,7 +39,7 @@ impl Labels {
     }
 }
 
-/// Whether storing the label as an integer loses nothing, as it would for `007`.
+/// Whether storing the label as an integer loses nothing. For `007` it would lose the zeros.
 fn is_plain_integer(label: &str) -> bool {
     let digits = label.strip_prefix('-').unwrap_or(label);
     (label == "0" || !digits.starts_with(['0', '+'])) && label.parse::<i64>().is_ok()
@@ -44,6 +47,7 @@ fn is_plain_integer(label: &str) -> bool {
 
 /// The label in a cell. `numpy.savetxt` writes 7 as `7.000000000000000000e+00`, which is undone.
 pub(super) fn label(cell: &str) -> String {
+    // That format has one digit, a point, 18 decimals, and an exponent of two digits.
     let is_savetxt = cell.len() == 24 && cell.get(1..2) == Some(".") && cell.get(20..22) == Some("e+");
     match is_savetxt.then(|| cell.parse::<f64>()) {
         Some(Ok(number)) if number.fract() == 0.0 => number.to_string(),

@@ -10,7 +10,13 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result, require};
 
+/// A longer line is refused, so that a file with no line ends cannot fill the memory.
 const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// How much of the start of a file is used to guess its format and its encoding.
+const SAMPLED_BYTES: u64 = 256;
+
+const BUFFER_BYTES: usize = 1 << 16;
 
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -26,7 +32,8 @@ const NOT_TEXT: [(&[u8], &str); 8] = [
     (b"\0\0\xfe\xff", "in UTF-32"),
 ];
 
-/// A line without its end. It is UTF-8 unless the file is in a legacy code page, which shares the digits.
+/// A line without its end. It is UTF-8 unless the file is in a legacy code page, and numbers read the
+/// same in both.
 #[derive(Clone, Default)]
 pub(super) struct Line {
     pub number: u64,
@@ -45,13 +52,15 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         let mut file = File::open(path).map_err(Error::io(path))?;
         let mut start = Vec::new();
-        (&mut file).take(256).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(Error::io(path))?;
+        (&mut file).take(SAMPLED_BYTES).read_to_end(&mut start).map_err(Error::io(path))?;
+        file.rewind().map_err(Error::io(path))?;
         if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| start.starts_with(magic)) {
             return Err(Error::Input(format!("the file is {kind}: save it as plain text in UTF-8")));
         }
         let mut builder = DecodeReaderBytesBuilder::new();
         builder.encoding(unmarked_utf16(&start)).bom_override(true).utf8_passthru(true).strip_bom(true);
-        let reader = BufReader::with_capacity(1 << 16, Box::new(builder.build(file)) as Box<dyn Read + Send>);
+        let decoder: Box<dyn Read + Send> = Box::new(builder.build(file));
+        let reader = BufReader::with_capacity(BUFFER_BYTES, decoder);
         Ok(Self {
             path: path.to_owned(),
             reader,
@@ -125,11 +134,14 @@ impl Lines {
     }
 }
 
-/// In UTF-16 every other byte of mostly ASCII text is zero.
+/// Recognises UTF-16 that has no byte-order mark: in mostly ASCII text, every other byte is zero.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(parity, _)| 4 * zeros(parity) > start.len())
-        .map(|(_, e)| e)
+    for (first_zero, encoding) in [(1, UTF_16LE), (0, UTF_16BE)] {
+        let zeros = start.iter().skip(first_zero).step_by(2).filter(|&&byte| byte == 0).count();
+        // More than half of the characters, which take two bytes each.
+        if 4 * zeros > start.len() {
+            return Some(encoding);
+        }
+    }
+    None
 }

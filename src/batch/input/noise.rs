@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::cells::{Cells, Separator, comment, is_blank};
 use super::lines::{Line, Lines};
+use super::messages::{in_file, quoted, require_file};
 use super::number::{Cell, DecimalMark};
-use super::{in_file, quoted, require_file};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::signal::NoiseCurve;
 
+/// A longer curve is refused, so that a wrong file cannot fill the memory.
 const MAX_POINTS: usize = 10_000_000;
 
 /// Reads two columns, the frequency in Hz and the sky-averaged one-sided PSD in 1/Hz.
@@ -21,36 +22,55 @@ pub fn read_noise_curve(path: &Path) -> Result<NoiseCurve> {
 
 fn read_points(path: &Path) -> Result<Vec<(f64, f64)>> {
     let mut splitters = Separator::ALL.map(Cells::new);
-    let (mut lines, mut line, mut points) = (Lines::open(path)?, Line::default(), Vec::new());
+    let mut lines = Lines::open(path)?;
+    let mut line = Line::default();
+    let mut points = Vec::new();
     let mut mark = DecimalMark::default();
     while lines.next(&mut line)? {
         if is_blank(&line.bytes) || comment(&line.bytes).is_some() {
             continue;
         }
-        let mut is_numeric = false;
-        let point = splitters.iter_mut().find_map(|cells| {
-            cells.split(&line.bytes);
-            let (Cell::Number(frequency), second) = (mark.parse(cells.get(0)), mark.parse(cells.get(1)))
-            else {
-                return None;
-            };
-            is_numeric |= !matches!(second, Cell::Bad(_));
-            let Cell::Number(density) = second else { return None };
-            (cells.filled(2) == 2).then(|| {
-                cells.iter().take(2).for_each(|cell| mark.note(cell));
-                (frequency, density)
-            })
-        });
-        let is_heading = points.is_empty() && !is_numeric;
-        require!(
-            point.is_some() || is_heading,
-            "line {}: {} is not two numbers, a frequency in Hz and a PSD in 1/Hz",
-            line.number,
-            quoted(&String::from_utf8_lossy(&line.bytes))
-        );
-        points.extend(point);
+        match read_line(&line.bytes, &mut splitters, &mut mark) {
+            Content::Point(frequency, density) => points.push((frequency, density)),
+            // Text above the first point is a title or a header.
+            Content::Text if points.is_empty() => {}
+            Content::Text | Content::OtherNumbers => {
+                return Err(Error::Input(format!(
+                    "line {}: {} is not two numbers, a frequency in Hz and a PSD in 1/Hz",
+                    line.number,
+                    quoted(&String::from_utf8_lossy(&line.bytes))
+                )));
+            }
+        }
         require!(points.len() <= MAX_POINTS, "the curve has more than the limit of {MAX_POINTS} points");
     }
     require!(!points.is_empty(), "no line has two numbers, a frequency in Hz and a PSD in 1/Hz");
     Ok(points)
+}
+
+/// What a line holds.
+enum Content {
+    Point(f64, f64),
+    /// One number, or more than two.
+    OtherNumbers,
+    Text,
+}
+
+/// Tries each separator on `line`. A point also counts as evidence of the file's decimal mark.
+fn read_line(line: &[u8], splitters: &mut [Cells], mark: &mut DecimalMark) -> Content {
+    let mut content = Content::Text;
+    for cells in splitters {
+        cells.split(line);
+        let Cell::Number(frequency) = mark.parse(cells.get(0)) else { continue };
+        match mark.parse(cells.get(1)) {
+            Cell::Number(density) if cells.filled(2) == 2 => {
+                mark.note(cells.get(0));
+                mark.note(cells.get(1));
+                return Content::Point(frequency, density);
+            }
+            Cell::Number(_) | Cell::Blank => content = Content::OtherNumbers,
+            Cell::Bad(_) => {}
+        }
+    }
+    content
 }

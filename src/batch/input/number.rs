@@ -40,32 +40,41 @@ impl DecimalMark {
         }
         let text = String::from_utf8_lossy(cell);
         let text = text.split_once(" #").map_or(&*text, |(number, _comment)| number);
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\'' | '\u{200b}'));
+        let text = text.trim_matches(is_padding);
         if text.len() < cell.len() {
             return self.parse(text.as_bytes());
         }
         if BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(text)) {
             return Cell::Blank;
         }
-        let plain = |c| match c {
-            ',' => '.',
-            'd' | 'D' => 'e',
-            '\u{2212}' | '\u{2013}' => '-',
-            c => c,
-        };
         match text.chars().map(plain).collect::<String>().parse() {
             Ok(number) => Cell::Number(number),
-            Err(_)
-                if text
-                    .trim_start_matches('-')
-                    .chars()
-                    .all(|c| c.is_ascii_digit() || c.is_whitespace() || ",.'_".contains(c)) =>
-            {
+            Err(_) if has_only_digits_and_separators(text) => {
                 Cell::Bad("is not a number: write it without thousands separators, as in 1000000 or 1e6")
             }
             Err(_) => Cell::Bad("is not a number such as 0.5 or 1e6"),
         }
     }
+}
+
+/// White space, a space of zero width, or the apostrophe with which a spreadsheet marks text.
+fn is_padding(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\'')
+}
+
+/// Replaces a decimal comma, Fortran's exponent letter, and a typeset minus sign or dash.
+fn plain(character: char) -> char {
+    match character {
+        ',' => '.',
+        'd' | 'D' => 'e',
+        '\u{2212}' | '\u{2013}' => '-',
+        other => other,
+    }
+}
+
+fn has_only_digits_and_separators(text: &str) -> bool {
+    let unsigned = text.trim_start_matches('-');
+    unsigned.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ",.'_".contains(c))
 }
 
 /// Whether `cell` reads as an integer with `mark` before its thousands.

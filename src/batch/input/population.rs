@@ -10,17 +10,24 @@ use toml::Table;
 use super::distribution::Distribution;
 use super::grid::Axis;
 use super::lines::{Line, Lines};
-use super::names::{Names, Role, normalise};
+use super::messages::quoted;
+use super::names::Names;
+use super::role::{Role, roles};
+use super::spelling::normalise;
+use super::survey::Survey;
 use super::values::{MAX_ROWS, Values, unknown, values, whole_number};
-use super::{Survey, quoted};
 use crate::batch::column::{Column, STARTS};
 use crate::batch::row::Row;
 use crate::error::{Error, Result, require};
 
+/// A larger file is refused, because a population is read into memory whole.
 const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// The rows that one thread draws at a time.
 const DRAWN_TOGETHER: usize = 1024;
+
+/// How many rows enter the checksum. Stored runs hold such checksums, so this number must not change.
+const CHECKSUM_ROWS: u64 = 1024;
 
 pub(super) struct Population {
     seed: u64,
@@ -30,10 +37,14 @@ pub(super) struct Population {
 impl Population {
     pub fn open(path: &Path) -> Result<(Self, Survey)> {
         let table = read_table(path)?;
-        let (mut count, mut seed, mut columns, mut keys) = (None, None, Vec::new(), Vec::new());
-        for (key, value) in &table {
+        let keys: Vec<_> = table.keys().collect();
+        let mut count = None;
+        let mut seed = None;
+        let mut columns = Vec::new();
+        let mut column_keys = Vec::new();
+        for ((key, value), role) in table.iter().zip(roles(&keys)) {
             let in_key = |error| Error::Input(format!("{key}: {error}"));
-            match (normalise(key).as_str(), Role::of(key)) {
+            match (normalise(key).as_str(), role) {
                 ("count", _) if count.is_none() => {
                     count = Some(whole_number(value, 1, MAX_ROWS).map_err(in_key)?)
                 }
@@ -42,60 +53,49 @@ impl Population {
                 }
                 (_, Role::Number(column)) => {
                     columns.push((column, values(column, value).map_err(in_key)?));
-                    keys.push(key);
+                    column_keys.push(key);
                 }
-                _ => {
-                    let known =
-                        ["count", "seed"].into_iter().chain(Column::ALL.iter().map(|column| column.name()));
-                    return Err(unknown("key", key, &known.collect::<Vec<_>>()));
-                }
+                _ => return Err(unknown_key(key)),
             }
         }
-        let names = Names::new(&keys)?;
+        let names = Names::new(&column_keys)?;
         let starts = Column::START.iter().filter(|column| names.columns.contains(column)).count();
         require!(starts == 2, "the start is stated twice: give only {STARTS}");
         let is_random = columns.iter().any(|(_, values)| matches!(values, Values::Drawn(_)));
         require!(seed.is_some() || !is_random, "seed is missing: random draws need one, such as seed = 1");
 
         let population = Self { seed: seed.unwrap_or(0), columns };
-        let grid = population.grid();
-        require!(count.is_some() || !grid.is_empty(), "count is missing: say how many rows to draw");
-        require!(
-            count.is_none() || grid.is_empty(),
-            "a grid takes no count: its axes give the number of rows"
-        );
-        let rows =
-            count.unwrap_or_else(|| grid.iter().fold(1, |rows, axis| axis.points.saturating_mul(rows)));
-        require!(rows <= MAX_ROWS, "the grid has more than the limit of {MAX_ROWS} rows");
+        let rows = row_count(count, &population.grid())?;
         let checksum = population.checksum();
         Ok((population, Survey { names, rows, checksum, id_type: None, warnings: Vec::new() }))
     }
 
     /// The axes in the order written. The last varies fastest.
     pub fn grid(&self) -> Vec<Axis> {
-        let axis = |(_, values): &(Column, Values)| match values {
-            Values::Grid(axis) => Some(axis.clone()),
-            _ => None,
-        };
-        self.columns.iter().filter_map(axis).collect()
+        let mut axes = Vec::new();
+        for (_, values) in &self.columns {
+            if let Values::Grid(axis) = values {
+                axes.push(axis.clone());
+            }
+        }
+        axes
     }
 
-    /// Tells populations apart by what they give, so that a new comment does not make a new run.
+    /// Tells populations apart by the rows that they give, so that a new comment does not make a new run.
     fn checksum(&self) -> u32 {
-        let mut rows: Vec<_> = (0..DRAWN_TOGETHER as u64).map(Row::new).collect();
+        let mut rows: Vec<_> = (0..CHECKSUM_ROWS).map(Row::new).collect();
         self.fill_together(&mut rows);
         let mut hasher = crc32fast::Hasher::new();
         for &column in Column::ALL {
-            rows.iter()
-                .filter_map(|row| row.get(column))
-                .for_each(|value| hasher.update(&value.to_le_bytes()));
-            match self.columns.iter().find(|(other, _)| *other == column) {
-                // The first rows need not show every choice.
-                Some((_, Values::Drawn(Distribution::Choice(values)))) => {
-                    values.iter().for_each(|value| hasher.update(&value.to_le_bytes()));
+            let Some((_, values)) = self.columns.iter().find(|(other, _)| *other == column) else { continue };
+            for value in rows.iter().filter_map(|row| row.get(column)) {
+                hasher.update(&value.to_le_bytes());
+            }
+            // The first rows need not show every choice.
+            if let Values::Drawn(Distribution::Choice(choices)) = values {
+                for choice in choices {
+                    hasher.update(&choice.to_le_bytes());
                 }
-                Some(_) => {}
-                None => continue,
             }
             hasher.update(column.name().as_bytes());
         }
@@ -109,45 +109,77 @@ impl Population {
     }
 
     fn fill_together(&self, rows: &mut [Row]) {
-        let mut key = [0; 32];
-        key[..8].copy_from_slice(&self.seed.to_le_bytes());
+        // How many rows apart the neighbouring points of an axis are.
         let mut stride = 1;
-        for (column, values) in self.columns.iter().rev() {
+        for &(column, ref values) in self.columns.iter().rev() {
             match values {
-                Values::Fixed(value) => rows.iter_mut().for_each(|row| row.set(*column, *value)),
+                Values::Fixed(value) => rows.iter_mut().for_each(|row| row.set(column, *value)),
                 Values::Grid(axis) => {
-                    rows.iter_mut()
-                        .for_each(|row| row.set(*column, axis.value(row.index / stride % axis.points)));
+                    for row in rows.iter_mut() {
+                        row.set(column, axis.value(row.index / stride % axis.points));
+                    }
                     stride *= axis.points;
                 }
                 Values::Drawn(distribution) => {
-                    // Each column has a stream of its own, of which row i takes the i-th pair of words.
-                    let mut random = ChaCha8Rng::from_seed(key);
-                    random.set_stream(*column as u64);
-                    random.set_word_pos(2 * u128::from(rows[0].index));
-                    rows.iter_mut().for_each(|row| row.set(*column, distribution.draw(random.next_u64())));
+                    let mut random = self.random_stream(column, rows[0].index);
+                    for row in rows.iter_mut() {
+                        row.set(column, distribution.draw(random.next_u64()));
+                    }
                 }
             }
         }
     }
+
+    /// The random numbers of a column, from `first_row` on.
+    ///
+    /// Each column has a stream of its own, of which row i takes the i-th pair of 32-bit words.
+    fn random_stream(&self, column: Column, first_row: u64) -> ChaCha8Rng {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&self.seed.to_le_bytes());
+        let mut random = ChaCha8Rng::from_seed(key);
+        random.set_stream(column as u64);
+        random.set_word_pos(2 * u128::from(first_row));
+        random
+    }
+}
+
+fn unknown_key(key: &str) -> Error {
+    let mut known = vec!["count", "seed"];
+    known.extend(Column::ALL.iter().map(|column| column.name()));
+    unknown("key", key, &known)
+}
+
+/// The number of rows, which either `count` or the grid gives.
+fn row_count(count: Option<u64>, grid: &[Axis]) -> Result<u64> {
+    if let Some(count) = count {
+        require!(grid.is_empty(), "a grid takes no count: its axes give the number of rows");
+        return Ok(count);
+    }
+    require!(!grid.is_empty(), "count is missing: say how many rows to draw");
+    let rows = grid.iter().fold(1, |rows, axis| axis.points.saturating_mul(rows));
+    require!(rows <= MAX_ROWS, "the grid has more than the limit of {MAX_ROWS} rows");
+    Ok(rows)
 }
 
 fn read_table(path: &Path) -> Result<Table> {
-    let (mut lines, mut line, mut text) = (Lines::open(path)?, Line::default(), String::new());
+    let mut lines = Lines::open(path)?;
+    let mut line = Line::default();
+    let mut text = String::new();
     while lines.next(&mut line)? {
         // Only a comment can hold anything but ASCII, so its encoding does not matter.
+        // Text copied from a paper may have no-break spaces and typeset minus signs.
         text.push_str(&String::from_utf8_lossy(&line.bytes).replace('\u{a0}', " ").replace('\u{2212}', "-"));
         text.push('\n');
         require!(text.len() <= MAX_FILE_BYTES, "the population is over the limit of {MAX_FILE_BYTES} bytes");
     }
-    text.parse().map_err(|error: toml::de::Error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-        let position = before.matches('\n').count();
-        let line = quoted(text.lines().nth(position).unwrap_or_default());
-        Error::Input(format!(
-            "line {}: {line} is not TOML: {}",
-            position + 1,
-            error.message().replace('\n', "; ")
-        ))
-    })
+    text.parse().map_err(|error| syntax_error(&text, &error))
+}
+
+/// Describes a TOML error in one line.
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+    let position = before.matches('\n').count();
+    let line = quoted(text.lines().nth(position).unwrap_or_default());
+    let cause = error.message().replace('\n', "; ");
+    Error::Input(format!("line {}: {line} is not TOML: {cause}", position + 1))
 }

@@ -6,13 +6,16 @@ use super::cells::{Cells, Separator, comment, is_blank};
 use super::header::Header;
 use super::labels::{Labels, label};
 use super::lines::{Line, Lines};
-use super::names::{Names, Role};
+use super::messages::quoted;
+use super::names::Names;
 use super::number::{Cell, DecimalMark};
-use super::{Survey, quoted};
+use super::role::Role;
+use super::survey::Survey;
+use crate::batch::column::Column;
 use crate::batch::row::Row;
 use crate::error::{Result, require};
 
-/// How many rows settle the decimal mark.
+/// How many of the first rows decide whether the decimal mark is a point or a comma.
 const ROWS_FOR_DECIMAL_MARK: u64 = 1000;
 
 /// How many lines a quoted cell may run over.
@@ -29,22 +32,26 @@ impl TextCatalogue {
         let mut records = Records::open(path)?;
         let names = Names::new(&records.header.names)?;
         let id = names.position(Role::Id);
-        let (mut labels, mut mark) = (Labels::default(), DecimalMark::default());
+        let mut labels = Labels::default();
+        let mut mark = DecimalMark::default();
         let mut hasher = crc32fast::Hasher::new();
         hasher.update(&records.header.text);
-        let (mut rows, mut short_rows) = (0, Oddity::default());
+        let mut rows = 0;
+        let mut short_rows = UnusualLines::default();
         while records.advance()? {
             let Records { line, cells, .. } = &records;
             hasher.update(b"\n");
             hasher.update(&line.bytes);
             if let Some(id) = id {
                 let id = str::from_utf8(cells.get(id)).ok().map(label);
-                labels.note(id.as_deref(), || format!("line {}", line.number))?;
+                labels.note(id.as_deref(), format_args!("line {}", line.number))?;
             }
             if rows < ROWS_FOR_DECIMAL_MARK {
-                let numeric =
-                    cells.iter().zip(&names.roles).filter(|(_, role)| matches!(role, Role::Number(_)));
-                numeric.for_each(|(cell, _)| mark.note(cell));
+                for (cell, role) in cells.iter().zip(&names.roles) {
+                    if matches!(role, Role::Number(_)) {
+                        mark.note(cell);
+                    }
+                }
             }
             if cells.len() < names.roles.len() {
                 short_rows.note(line);
@@ -57,11 +64,14 @@ impl TextCatalogue {
             records.commented_rows.warning("rows that are skipped because they start like a comment"),
         ];
         let catalogue = Self { path: path.to_owned(), roles: names.roles.clone(), mark };
-        let (checksum, id_type) = (hasher.finalize(), id.map(|_| labels.id_type(true)));
-        Ok((
-            catalogue,
-            Survey { names, rows, checksum, id_type, warnings: warnings.into_iter().flatten().collect() },
-        ))
+        let survey = Survey {
+            names,
+            rows,
+            checksum: hasher.finalize(),
+            id_type: id.map(|_| labels.id_type(true)),
+            warnings: warnings.into_iter().flatten().collect(),
+        };
+        Ok((catalogue, survey))
     }
 
     /// A reader that starts at row `first`.
@@ -85,49 +95,59 @@ impl TextRows<'_> {
 
     /// Reads the values of the next `rows`.
     pub fn fill(&mut self, rows: &mut [Row]) -> Result<()> {
-        let TextCatalogue { roles, mark, .. } = self.catalogue;
         for row in rows {
             self.advance()?;
-            let Records { line, cells, has_open_quote, .. } = &self.records;
-            row.line = Some(line.number);
-            if *has_open_quote {
-                row.reject("a quote is opened and not closed".into());
-            }
-            let (filled, columns) = (cells.filled(roles.len()), roles.len());
-            if filled > columns {
-                row.reject(format!(
-                    "the row has {filled} cells and the header {columns}: is there a separator within a value?"
-                ));
-            }
-            for (position, role) in roles.iter().enumerate() {
-                let cell = cells.get(position);
-                match *role {
-                    Role::Number(column) => match mark.parse(cell) {
-                        Cell::Number(value) => row.set(column, value),
-                        Cell::Blank => {}
-                        Cell::Bad(cause) => {
-                            row.set(column, f64::NAN);
-                            let cell = quoted(&String::from_utf8_lossy(cell));
-                            row.reject(format!("{} = {cell} {cause}", column.name()));
-                        }
-                    },
-                    Role::Id => row.id = Some(label(&String::from_utf8_lossy(cell))),
-                    Role::Ignored => {}
-                }
-            }
+            self.read_row(row);
         }
         Ok(())
     }
+
+    /// Gives `row` the values of the current line.
+    fn read_row(&self, row: &mut Row) {
+        let TextCatalogue { roles, mark, .. } = self.catalogue;
+        let Records { line, cells, has_open_quote, .. } = &self.records;
+        row.line = Some(line.number);
+        if *has_open_quote {
+            row.reject("a quote is opened and not closed".into());
+        }
+        let columns = roles.len();
+        let filled = cells.filled(columns);
+        if filled > columns {
+            row.reject(format!(
+                "the row has {filled} cells and the header {columns}: is there a separator within a value?"
+            ));
+        }
+        for (position, role) in roles.iter().enumerate() {
+            let cell = cells.get(position);
+            match *role {
+                Role::Number(column) => read_number(cell, *mark, column, row),
+                Role::Id => row.id = Some(label(&String::from_utf8_lossy(cell))),
+                Role::Ignored => {}
+            }
+        }
+    }
 }
 
-/// Lines of some kind that the user should hear of.
+fn read_number(cell: &[u8], mark: DecimalMark, column: Column, row: &mut Row) {
+    match mark.parse(cell) {
+        Cell::Number(value) => row.set(column, value),
+        Cell::Blank => {}
+        Cell::Bad(cause) => {
+            row.set(column, f64::NAN);
+            let cell = quoted(&String::from_utf8_lossy(cell));
+            row.reject(format!("{} = {cell} {cause}", column.name()));
+        }
+    }
+}
+
+/// Counts the lines of one unusual kind, for a warning.
 #[derive(Default)]
-struct Oddity {
+struct UnusualLines {
     count: u64,
     first_line: Option<u64>,
 }
 
-impl Oddity {
+impl UnusualLines {
     fn note(&mut self, line: &Line) {
         self.count += 1;
         self.first_line.get_or_insert(line.number);
@@ -145,17 +165,25 @@ struct Records {
     line: Line,
     cells: Cells,
     has_open_quote: bool,
-    commented_rows: Oddity,
+    commented_rows: UnusualLines,
 }
 
 impl Records {
     fn open(path: &Path) -> Result<Self> {
         let mut lines = Lines::open(path)?;
         let header = Header::find(&mut lines)?;
-        let (line, cells) = (Line::default(), Cells::new(header.separator));
-        Ok(Self { lines, header, line, cells, has_open_quote: false, commented_rows: Oddity::default() })
+        let cells = Cells::new(header.separator);
+        Ok(Self {
+            lines,
+            header,
+            line: Line::default(),
+            cells,
+            has_open_quote: false,
+            commented_rows: UnusualLines::default(),
+        })
     }
 
+    /// Moves to the next row and splits it. Returns false at the end of the file.
     fn advance(&mut self) -> Result<bool> {
         while self.lines.next(&mut self.line)? {
             if is_blank(&self.line.bytes) || self.line.bytes == self.header.text {
@@ -178,7 +206,9 @@ impl Records {
         self.header.separator.count(line) >= self.header.names.len()
     }
 
-    /// Joins the lines over which a quoted cell runs. A stray quote must not swallow the rows after it.
+    /// Joins the lines over which a quoted cell runs, and says whether the quote is closed.
+    ///
+    /// A stray quote must not join the rows after it, so the search ends at a line that is a whole row.
     fn close_quote(&mut self) -> Result<bool> {
         let mut joined = self.line.bytes.clone();
         let starts_whole = self.is_whole_row(&joined);

@@ -4,13 +4,16 @@ use toml::Value;
 
 use super::distribution::{Bounds, Distribution};
 use super::grid::Axis;
-use super::names::{closest, normalise};
-use super::quoted;
+use super::messages::quoted;
+use super::spelling::{closest, normalise};
 use crate::batch::column::Column;
 use crate::error::{Error, Result, require};
 
 /// The most rows that a population, and so one axis of a grid, can have.
 pub(super) const MAX_ROWS: u64 = 1_000_000_000_000;
+
+/// Below this, a float holds every whole number exactly, so `count = 1e6` can be trusted.
+const MAX_WHOLE_FLOAT: f64 = 1e15;
 
 /// Each kind of column, and how it is written.
 const KINDS: [(&str, &str); 7] = [
@@ -29,6 +32,7 @@ pub(super) enum Values {
     Grid(Axis),
 }
 
+/// The error for a name that is none of the `known` ones.
 pub(super) fn unknown(what: &str, name: &str, known: &[&str]) -> Error {
     let advice = match closest(name, known.iter().copied()) {
         Some(likely) => format!("did you mean {likely}?"),
@@ -46,7 +50,8 @@ fn numbers(value: &Value) -> Option<Vec<f64>> {
 }
 
 pub(super) fn whole_number(value: &Value, low: u64, high: u64) -> Result<u64> {
-    let from_float = value.as_float().filter(|x| x.fract() == 0.0 && x.abs() < 1e15).map(|x| x as i64);
+    let from_float =
+        value.as_float().filter(|x| x.fract() == 0.0 && x.abs() < MAX_WHOLE_FLOAT).map(|x| x as i64);
     let whole = value.as_integer().or(from_float).and_then(|integer| u64::try_from(integer).ok());
     whole
         .filter(|whole| (low..=high).contains(whole))
@@ -60,6 +65,7 @@ fn shown(value: &Value) -> String {
     }
 }
 
+/// Reads what a population gives for `column`.
 pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
     if let Some(fixed) = number(value) {
         require!(fixed.is_finite(), "{fixed} is not a finite number");
@@ -71,7 +77,8 @@ pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
             "{value} is neither a number nor a table such as {{ choice = [1, 2] }}"
         )));
     };
-    let (mut bounds, mut kinds) = (None, Vec::new());
+    let mut bounds = None;
+    let mut kinds = Vec::new();
     for (key, arguments) in table {
         match KINDS.iter().find(|(kind, _)| normalise(kind) == normalise(key)) {
             Some(&(kind, form)) => kinds.push((kind, form, arguments)),
@@ -85,31 +92,69 @@ pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
     let [(kind, form, arguments)] = kinds[..] else {
         return Err(Error::Input(format!("give exactly one of {}", KINDS.map(|(kind, _)| kind).join(", "))));
     };
-    let misuse = || Error::Input(format!("{} is not of the form {form}", shown(value)));
-    let pair = |value| numbers(value).and_then(|list| <[f64; 2]>::try_from(list).ok()).ok_or_else(misuse);
-    let distribution = match (kind, bounds) {
-        ("uniform", None) => Distribution::uniform(Bounds::new(pair(arguments)?)?)?,
-        ("log_uniform", None) => Distribution::power_law(-1.0, Bounds::new(pair(arguments)?)?)?,
-        ("normal", None) => Distribution::normal(pair(arguments)?, Bounds::NONE)?,
-        ("normal", Some(bounds)) => Distribution::normal(pair(arguments)?, Bounds::new(pair(bounds)?)?)?,
-        ("power_law", Some(bounds)) => {
-            Distribution::power_law(number(arguments).ok_or_else(misuse)?, Bounds::new(pair(bounds)?)?)?
+    let entry = Entry { whole: value, kind, form, arguments, bounds };
+    match (kind, bounds) {
+        ("linspace" | "logspace", None) => entry.axis(column).map(Values::Grid),
+        _ => entry.distribution().map(Values::Drawn),
+    }
+}
+
+/// A table such as `{ power_law = -2, bounds = [1, 10] }`, taken apart.
+struct Entry<'a> {
+    whole: &'a Value,
+    kind: &'static str,
+    /// How a table of this kind is written.
+    form: &'static str,
+    arguments: &'a Value,
+    bounds: Option<&'a Value>,
+}
+
+impl Entry<'_> {
+    fn distribution(&self) -> Result<Distribution> {
+        let arguments = self.arguments;
+        match (self.kind, self.bounds) {
+            ("uniform", None) => Distribution::uniform(self.interval(arguments)?),
+            ("log_uniform", None) => Distribution::power_law(-1.0, self.interval(arguments)?),
+            ("normal", None) => Distribution::normal(self.pair(arguments)?, Bounds::NONE),
+            ("normal", Some(bounds)) => Distribution::normal(self.pair(arguments)?, self.interval(bounds)?),
+            ("power_law", Some(bounds)) => {
+                let index = number(arguments).ok_or_else(|| self.wrong_form())?;
+                Distribution::power_law(index, self.interval(bounds)?)
+            }
+            ("choice", None) => {
+                let choices = numbers(arguments).unwrap_or_default();
+                if choices.is_empty() || !choices.iter().all(|choice| choice.is_finite()) {
+                    return Err(self.wrong_form());
+                }
+                Ok(Distribution::Choice(choices))
+            }
+            _ => Err(self.wrong_form()),
         }
-        ("choice", None) => {
-            let is_valid = |list: &Vec<f64>| !list.is_empty() && list.iter().all(|value| value.is_finite());
-            Distribution::Choice(numbers(arguments).filter(is_valid).ok_or_else(misuse)?)
-        }
-        ("linspace" | "logspace", None) => {
-            let Some(&[first, last, _]) = numbers(arguments).as_deref() else { return Err(misuse()) };
-            let (points, logarithmic) = (whole_number(&arguments[2], 1, MAX_ROWS)?, kind == "logspace");
-            require!((last - first).is_finite(), "the ends {first:?} and {last:?} must be finite");
-            require!(
-                !logarithmic || first.min(last) > 0.0,
-                "the ends {first:?} and {last:?} must be positive (the values, not their logarithms)"
-            );
-            return Ok(Values::Grid(Axis { column: column.name().into(), first, last, points, logarithmic }));
-        }
-        _ => return Err(misuse()),
-    };
-    Ok(Values::Drawn(distribution))
+    }
+
+    fn axis(&self, column: Column) -> Result<Axis> {
+        let Some(&[first, last, _]) = numbers(self.arguments).as_deref() else {
+            return Err(self.wrong_form());
+        };
+        let points = whole_number(&self.arguments[2], 1, MAX_ROWS)?;
+        let logarithmic = self.kind == "logspace";
+        require!((last - first).is_finite(), "the ends {first:?} and {last:?} must be finite");
+        require!(
+            !logarithmic || first.min(last) > 0.0,
+            "the ends {first:?} and {last:?} must be positive (the values, not their logarithms)"
+        );
+        Ok(Axis { column: column.name().into(), first, last, points, logarithmic })
+    }
+
+    fn pair(&self, value: &Value) -> Result<[f64; 2]> {
+        numbers(value).unwrap_or_default().try_into().map_err(|_| self.wrong_form())
+    }
+
+    fn interval(&self, value: &Value) -> Result<Bounds> {
+        Bounds::new(self.pair(value)?)
+    }
+
+    fn wrong_form(&self) -> Error {
+        Error::Input(format!("{} is not of the form {}", shown(self.whole), self.form))
+    }
 }

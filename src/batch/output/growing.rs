@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use crc32fast::Hasher;
 
 use super::folder::partial;
-use crate::batch::records::BLOCK_BYTES;
+use crate::batch::array_file::BLOCK_BYTES;
 use crate::error::{Error, Result};
 
 /// After this many bytes the disk is asked to catch up, so that little is left to wait for at the end.

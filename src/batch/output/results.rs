@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
 use super::{SUMMARY, TRAJECTORIES};
-use crate::batch::records::{Array, Field};
+use crate::batch::array_file::{ArrayFile, Field};
 use crate::error::{Error, Result, require};
 use crate::inspiral::State;
 
@@ -13,8 +13,8 @@ use crate::inspiral::State;
 pub struct Results {
     pub(in crate::batch) folder: PathBuf,
     pub(in crate::batch) manifest: Manifest,
-    pub(in crate::batch) summary: Array,
-    pub(in crate::batch) trajectories: Option<Array>,
+    pub(in crate::batch) summary: ArrayFile,
+    pub(in crate::batch) trajectories: Option<ArrayFile>,
 }
 
 impl Results {
@@ -24,7 +24,7 @@ impl Results {
         let open = |name: &str, shape: &[u64]| {
             let path = folder.join(name);
             require!(path.exists(), "{} is missing", path.display());
-            let array = Array::open(&path)?;
+            let array = ArrayFile::open(&path)?;
             require!(array.shape == shape, "{} has shape {:?}, not {shape:?}", path.display(), array.shape);
             Ok(array)
         };
@@ -47,12 +47,11 @@ impl Results {
     /// Calls `visit` with each row's position and its values of the numeric fields `names`.
     pub fn scan(&self, names: &[&str], mut visit: impl FnMut(u64, &[f64])) -> Result<()> {
         let fields = numeric_fields(&self.summary, names)?;
-        let (mut row, mut values) = (0, Vec::new());
-        self.summary.records(0, self.manifest.rows, |record| {
+        let mut values = Vec::new();
+        self.summary.records(0..self.manifest.rows, |row, record| {
             values.clear();
             values.extend(fields.iter().map(|field| field.number(record)));
             visit(row, &values);
-            row += 1;
             Ok(())
         })
     }
@@ -62,7 +61,7 @@ impl Results {
         self.require_row(row)?;
         let mut id = None;
         if let Some(field) = self.summary.field("id").filter(|field| field.is_text() || field.is_number()) {
-            self.summary.records(row, 1, |record| {
+            self.summary.records(row..row + 1, |_, record| {
                 id = field.text(record);
                 Ok(())
             })?;
@@ -76,7 +75,7 @@ impl Results {
         let Some(array) = &self.trajectories else { return Ok(Vec::new()) };
         let (fields, samples) = (numeric_fields(array, &State::FIELDS)?, array.shape[1]);
         let mut values = Vec::new();
-        array.records(row * samples, samples, |record| {
+        array.records(row * samples..(row + 1) * samples, |_, record| {
             values.extend(fields.iter().map(|field| field.number(record)));
             Ok(())
         })?;
@@ -94,7 +93,7 @@ impl Results {
     }
 }
 
-fn numeric_fields<'a>(array: &'a Array, names: &[&str]) -> Result<Vec<&'a Field>> {
+fn numeric_fields<'a>(array: &'a ArrayFile, names: &[&str]) -> Result<Vec<&'a Field>> {
     let missing = |name| Error::Input(format!("{} has no numeric field {name:?}", array.path.display()));
     names
         .iter()

@@ -1,7 +1,8 @@
-//! Reading NPY files of records with named fields, whose types are known only at run time.
+//! Reading NPY files whose type is known only at run time, such as records with named fields.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use npyz::{DType, Endianness, NpyHeader, TypeChar, TypeStr};
@@ -11,6 +12,7 @@ use crate::error::{Error, Result, require};
 /// How many bytes to read at a time when going through a whole array.
 pub(super) const BLOCK_BYTES: usize = 1 << 20;
 
+/// A larger record is refused, so that a damaged header cannot ask for all of the memory.
 const MAX_RECORD_BYTES: usize = 1 << 24;
 
 /// One field of a record.
@@ -58,6 +60,7 @@ impl Field {
     }
 
     fn signed(&self, bytes: &[u8]) -> i64 {
+        // Shifting up and back down extends the sign over the unused bits.
         let unused = 64 - 8 * bytes.len();
         (self.unsigned(bytes) << unused) as i64 >> unused
     }
@@ -92,16 +95,19 @@ impl Field {
 }
 
 /// An array on disk whose header has been read and whose length has been checked.
+///
+/// Its elements are called records here, even if they are plain numbers.
 #[derive(Clone, Debug)]
-pub(super) struct Array {
+pub(super) struct ArrayFile {
     pub path: PathBuf,
+    /// The fields of a record. An array of plain numbers has none.
     pub fields: Vec<Field>,
     pub shape: Vec<u64>,
     pub record_bytes: usize,
     data_start: u64,
 }
 
-impl Array {
+impl ArrayFile {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display();
         let mut file = File::open(path).map_err(Error::io(path))?;
@@ -109,27 +115,10 @@ impl Array {
             let cause = error.to_string();
             Error::Input(format!("{name}: damaged NPY header: {}", cause.lines().next().unwrap_or_default()))
         })?;
-        let DType::Record(record) = header.dtype() else {
-            return Err(Error::Input(format!(
-                "{name}: the array has no named fields; build it with numpy.rec.fromarrays(columns, names=...)"
-            )));
-        };
-        let mut fields = Vec::new();
-        let mut record_bytes = 0;
-        for npyz::Field { name: field, dtype } in record {
-            require!(
-                !dtype.uses_pickled_array(),
-                "{name}: field {field:?} holds pickled Python objects; convert it to numbers or strings"
-            );
-            let size = dtype.num_bytes().unwrap_or(usize::MAX);
-            require!(
-                size <= MAX_RECORD_BYTES - record_bytes,
-                "{name}: a row is over {MAX_RECORD_BYTES} bytes"
-            );
-            fields.push(Field { name: field, dtype, offset: record_bytes, size });
-            record_bytes += size;
-        }
-        require!(record_bytes > 0, "{name}: the array's fields are empty");
+        let dtype = header.dtype();
+        let fields = fields(&dtype, path)?;
+        let record_bytes = dtype.num_bytes().unwrap_or(0);
+        require!(record_bytes > 0 || fields.is_empty(), "{name}: the array's fields are empty");
         let data_start = file.stream_position().map_err(Error::io(path))?;
         let needed = u128::from(data_start) + u128::from(header.len()) * record_bytes as u128;
         let found = file.metadata().map_err(Error::io(path))?.len();
@@ -141,17 +130,19 @@ impl Array {
         self.fields.iter().find(|field| field.name == name)
     }
 
+    /// The number of records, over all axes.
     pub fn len(&self) -> u64 {
         self.shape.iter().product()
     }
 
-    /// Calls `visit` with blocks of whole records, `count` records in all from record `first` on.
-    pub fn blocks(&self, first: u64, count: u64, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    /// Calls `visit` with the records in `range`, in blocks of whole records.
+    pub fn blocks(&self, range: Range<u64>, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        require!(self.record_bytes > 0, "{} holds neither numbers nor records", self.path.display());
         let io = Error::io(&self.path);
         let mut file = File::open(&self.path).map_err(&io)?;
-        file.seek(SeekFrom::Start(self.data_start + first * self.record_bytes as u64)).map_err(&io)?;
+        file.seek(SeekFrom::Start(self.data_start + range.start * self.record_bytes as u64)).map_err(&io)?;
         let mut block = Vec::new();
-        let mut left = count;
+        let mut left = range.end - range.start;
         while left > 0 {
             let records = left.min(BLOCK_BYTES.div_ceil(self.record_bytes) as u64);
             block.resize(records as usize * self.record_bytes, 0);
@@ -162,8 +153,34 @@ impl Array {
         Ok(())
     }
 
-    /// Calls `visit` with each of `count` records from record `first` on.
-    pub fn records(&self, first: u64, count: u64, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.blocks(first, count, |block| block.chunks_exact(self.record_bytes).try_for_each(&mut visit))
+    /// Calls `visit` with the position and the bytes of each record in `range`.
+    pub fn records(&self, range: Range<u64>, mut visit: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
+        let mut position = range.start;
+        self.blocks(range, |block| {
+            for record in block.chunks_exact(self.record_bytes) {
+                visit(position, record)?;
+                position += 1;
+            }
+            Ok(())
+        })
     }
+}
+
+/// The fields of the records of the file at `path`.
+fn fields(dtype: &DType, path: &Path) -> Result<Vec<Field>> {
+    let DType::Record(record) = dtype else { return Ok(Vec::new()) };
+    let path = path.display();
+    let mut fields = Vec::new();
+    let mut offset = 0;
+    for npyz::Field { name, dtype } in record {
+        require!(
+            !dtype.uses_pickled_array(),
+            "{path}: field {name:?} holds pickled Python objects; convert it to numbers or strings"
+        );
+        let size = dtype.num_bytes().unwrap_or(usize::MAX);
+        require!(size <= MAX_RECORD_BYTES - offset, "{path}: a row is over {MAX_RECORD_BYTES} bytes");
+        fields.push(Field { name: name.clone(), dtype: dtype.clone(), offset, size });
+        offset += size;
+    }
+    Ok(fields)
 }

@@ -1,0 +1,58 @@
+//! Comparing names however they are typed, and finding the name that a misspelt one was meant to be.
+
+use strsim::damerau_levenshtein;
+
+/// An edit distance costs the product of two lengths, so longer names are not compared.
+const MAX_COMPARED_LENGTH: usize = 64;
+
+/// A name of this length stays recognisable with two typing errors. A shorter one is allowed only one.
+const LONG_NAME: usize = 8;
+
+/// Drops case and punctuation, so that `Time to plunge`, `timeToPlunge` and `time_to_plunge` agree.
+pub(super) fn normalise(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The one of `candidates` that `name` is most likely a misspelling of.
+pub(super) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = normalise(name);
+    let mut close = Vec::new();
+    for candidate in candidates {
+        let known = normalise(candidate);
+        let length = name.len().max(known.len());
+        let distance = if length > MAX_COMPARED_LENGTH { length } else { damerau_levenshtein(&name, &known) };
+        let one_begins_the_other = !name.is_empty() && (name.starts_with(&known) || known.starts_with(&name));
+        if 2 * distance <= length || one_begins_the_other {
+            // Among equally distant candidates, one with the same first letter wins.
+            let rank = (distance, !same_first_letter(&name, &known));
+            close.push((rank, candidate));
+        }
+    }
+    close.into_iter().min_by_key(|&(rank, _)| rank).map(|(_, candidate)| candidate)
+}
+
+/// Whether `name` is so like `known` that it can hardly mean another quantity.
+///
+/// So `durration` is a misspelling of `duration`, but `chi1` is none of `chi2`, nor `p_final` of `e_final`.
+pub(super) fn is_misspelling(name: &str, known: &str) -> bool {
+    let name = normalise(name);
+    let known = normalise(known);
+    if name.len() > MAX_COMPARED_LENGTH {
+        return false;
+    }
+    let distance = damerau_levenshtein(&name, &known);
+    if known.len() >= LONG_NAME {
+        return distance <= 2 || name.starts_with(&known);
+    }
+    distance == 1 && known.len() > 1 && same_first_letter(&name, &known) && !has_another_index(&name, &known)
+}
+
+fn same_first_letter(one: &str, other: &str) -> bool {
+    one.get(..1) == other.get(..1)
+}
+
+/// Whether `known` ends in a digit, and `name` has something else than 0 in its place.
+fn has_another_index(name: &str, known: &str) -> bool {
+    let Some(stem) = known.strip_suffix(|c: char| c.is_ascii_digit()) else { return false };
+    name.len() == known.len() && name.strip_prefix(stem).is_some_and(|index| index != "0")
+}
