@@ -53,8 +53,7 @@ struct Sums {
 @group(0) @binding(2) var<storage, read> radial: array<array<Complex, 4>>;
 @group(0) @binding(3) var<storage, read_write> results: array<Sums>;
 
-const WIDTH = 32u;
-var<workgroup> partial: array<Sums, WIDTH>;
+var<workgroup> partial: array<Sums, WORKGROUP_SIZE>;
 
 fn mul(x: Dual, y: Dual) -> Dual {
     return x.x * y + Dual(0.0lf, x.y * y.x);
@@ -135,17 +134,17 @@ fn add(x: Sums, y: Sums) -> Sums {
     return Sums(x.infinity + y.infinity, x.horizon + y.horizon, x.tally + y.tally);
 }
 
-@compute @workgroup_size(WIDTH)
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     let mode = modes[group.x];
     var sums: Sums;
-    for (var index = lane; index < mode.nodes; index += WIDTH) {
+    for (var index = lane; index < mode.nodes; index += WORKGROUP_SIZE) {
         sums = add(sums, term(mode, index));
     }
     partial[lane] = sums;
     workgroupBarrier();
     if lane == 0u {
-        for (var other = 1u; other < WIDTH; other++) {
+        for (var other = 1u; other < WORKGROUP_SIZE; other++) {
             sums = add(sums, partial[other]);
         }
         results[group.x] = sums;

@@ -28,7 +28,7 @@ fn product(z: vec2<f64>, w: vec2<f64>) -> vec2<f64> {
     return z * w.x + vec2(-z.y, z.x) * w.y;
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if id.x >= arrayLength(&strain) {
         return;

@@ -31,12 +31,14 @@ mod device;
 mod error;
 mod flux;
 mod inspiral;
+mod modes;
 mod npy;
 mod orbit;
 #[cfg(feature = "plot")]
 pub mod plot;
 #[doc(hidden)]
 pub mod records;
+mod select;
 mod shard;
 mod signal;
 mod table;
@@ -46,9 +48,9 @@ pub mod units;
 pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
 
-pub use device::{Adapter, Backend, BackendChoice, adapters};
+pub use device::{Adapter, Backend, BackendChoice, Precision, adapters};
 pub use inspiral::{
-    Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Precision, Start, State, Status, System,
+    Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Start, State, Status, System,
 };
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use shard::Shard;

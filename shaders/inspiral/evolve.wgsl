@@ -172,7 +172,7 @@ fn tick() {
     }
 }
 
-@compute @workgroup_size(32)
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     row = id.x;
     if row >= arrayLength(&tasks) || records[row].progress.stage == OVER {

@@ -70,7 +70,7 @@ fn try_start(step: Step) {
     } else {
         improve_orbit(time_by_e, close);
     }
-    if progress.stage == TRYING && progress.rounds >= MAX_ROUNDS {
+    if progress.stage == TRYING && progress.rounds >= MAX_TRIALS {
         progress.stage = OVER;
     }
 }

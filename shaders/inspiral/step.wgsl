@@ -40,7 +40,7 @@ fn restart(x: Real, e: Real) {
 fn stride() -> Real {
     let cursor = progress.cursor;
     let far = fourth(cursor.x) / (fourth(cursor.x) + task.isco);
-    return cursor.x / (STRIDE_NEAR + far * (STRIDE_FAR + STRIDE_ECCENTRIC * cursor.e / (1.0 - cursor.e)));
+    return cursor.x / (STEPS_NEAR + far * (STEPS_FAR + STEPS_ECCENTRIC * cursor.e / (1.0 - cursor.e)));
 }
 
 fn take_step(h: Real, end: Real) -> Step {

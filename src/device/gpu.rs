@@ -1,53 +1,92 @@
-//! An opened device, on which no failure passes unnoticed.
+//! An opened device. A failure of the driver is an error at the next download, and never a wrong result.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, mpsc};
+use std::fmt::Display;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
 use bytemuck::Pod;
-use wgpu::{BindGroup, Buffer, BufferUsages, ComputePipeline};
+pub(crate) use wgpu::Buffer;
+use wgpu::{BufferUsages, ComputePipeline};
 
-use super::adapters::{self, Adapter};
-use super::shaders::Shader;
+use super::adapter::Adapter;
+use super::precision::Precision;
+use super::shader::Shader;
+use super::shader_text;
 use crate::error::{Error, Result};
-use crate::inspiral::Precision;
 
 /// No submission takes nearly this long, even in software on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(600);
+const TIMEOUT: Duration = Duration::from_secs(600);
 
+/// The adapters of this machine, the most promising first.
+pub fn adapters() -> Vec<Adapter> {
+    enumerate().iter().map(describe).collect()
+}
+
+fn enumerate() -> Vec<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+    let instance = wgpu::Instance::new(descriptor);
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.sort_by_key(|adapter| {
+        let described = describe(adapter);
+        let is_discrete = adapter.get_info().device_type == wgpu::DeviceType::DiscreteGpu;
+        (!described.hardware, !is_discrete, !described.f64)
+    });
+    adapters
+}
+
+fn describe(adapter: &wgpu::Adapter) -> Adapter {
+    let info = adapter.get_info();
+    Adapter {
+        name: info.name,
+        api: format!("{:?}", info.backend),
+        hardware: !matches!(info.device_type, wgpu::DeviceType::Cpu | wgpu::DeviceType::Other),
+        f64: adapter.features().contains(wgpu::Features::SHADER_F64),
+    }
+}
+
+/// A shader together with its buffers.
+pub(crate) struct Bindings {
+    shader: Shader,
+    group: wgpu::BindGroup,
+}
+
+/// A method that is added here must be added to `no_gpu.rs` too.
 #[derive(Debug)]
 pub(crate) struct Gpu {
     pub adapter: Adapter,
-    pub(super) device: wgpu::Device,
-    pub(super) queue: wgpu::Queue,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
     /// The first error that the driver reported.
     fault: Arc<OnceLock<String>>,
+    /// Each shader is compiled when it is first used.
     pipelines: [OnceLock<ComputePipeline>; Shader::ALL.len()],
-    /// The large working buffer of the inspiral shader. Its lock gives callers their turns.
     scratch: Mutex<Option<Buffer>>,
 }
 
 impl Gpu {
-    /// Opens each adapter that has `precision` in turn; software ones only if `software`.
-    pub fn candidates(precision: Precision, software: bool) -> impl Iterator<Item = Result<Self>> {
-        let suitable = move |adapter: &wgpu::Adapter| {
-            let adapter = Adapter::new(adapter);
-            adapter.has(precision) && (adapter.hardware || software)
+    /// Opens each adapter that has `precision` in turn.
+    pub fn candidates(precision: Precision, allows_software: bool) -> impl Iterator<Item = Result<Self>> {
+        let is_suitable = move |adapter: &wgpu::Adapter| {
+            let adapter = describe(adapter);
+            adapter.has(precision) && (adapter.hardware || allows_software)
         };
-        adapters::enumerate().into_iter().filter(suitable).map(|adapter| Self::open(&adapter))
+        enumerate().into_iter().filter(is_suitable).map(|adapter| Self::open(&adapter))
     }
 
     fn open(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (described, offered) = (Adapter::new(adapter), adapter.limits());
+        let described = describe(adapter);
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::SHADER_F64,
-            required_limits: offered,
+            required_limits: adapter.limits(),
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| Error::Device(format!("cannot open {}: {error}", described.name)))?;
         let fault = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        let on_error = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        let on_loss = fault.clone();
         device.set_device_lost_callback(move |reason, message| {
             drop(on_loss.set(format!("it was lost ({reason:?}) {message}")))
         });
@@ -61,42 +100,79 @@ impl Gpu {
         })
     }
 
-    pub fn require(&self, precision: Precision) -> Result<()> {
-        if self.adapter.has(precision) { Ok(()) } else { Err(self.failure("it has no double precision")) }
-    }
-
-    pub(super) fn failure(&self, cause: &str) -> Error {
-        let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-        Error::Device(format!("the GPU {} failed: {cause}; use --backend cpu", self.adapter.name))
-    }
-
-    fn pipeline(&self, shader: Shader) -> &ComputePipeline {
-        self.pipelines[shader as usize].get_or_init(|| {
-            let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-            let module =
-                self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: None,
-                layout: None,
-                module: &module,
-                entry_point: Some("main"),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        })
+    /// The most bytes that one binding can hold.
+    pub fn largest_buffer(&self) -> usize {
+        usize::try_from(self.device.limits().max_storage_buffer_binding_size).unwrap_or(usize::MAX)
     }
 
     /// A storage buffer that holds `data`, which is not empty.
-    pub(super) fn upload<T: Pod>(&self, data: &[T]) -> Buffer {
-        // Mapping at creation would panic on a lost device; this reports it.
+    pub fn upload<T: Pod>(&self, data: &[T]) -> Buffer {
+        // Mapping at creation would panic on a lost device. Writing through the queue reports it.
         let buffer = self.buffer(size_of_val(data) as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST);
         self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(data));
         buffer
     }
 
     /// A storage buffer of zeros, which can be read back.
-    pub(super) fn zeros(&self, bytes: usize) -> Buffer {
+    pub fn zeros(&self, bytes: usize) -> Buffer {
         self.buffer(bytes as u64, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+    }
+
+    /// Lends `work` a buffer of at least `bytes`, which is kept between calls. Other callers wait.
+    pub fn with_scratch<T>(&self, bytes: usize, work: impl FnOnce(&Buffer) -> T) -> T {
+        let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        scratch.take_if(|buffer| buffer.size() < bytes as u64);
+        work(scratch.get_or_insert_with(|| self.zeros(bytes)))
+    }
+
+    /// Gives a shader its buffers, in the order of their `@binding` numbers.
+    pub fn bind(&self, shader: Shader, buffers: &[&Buffer]) -> Bindings {
+        let mut entries = Vec::with_capacity(buffers.len());
+        for (binding, buffer) in (0..).zip(buffers) {
+            entries.push(wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+        }
+        let layout = self.pipeline(shader).get_bind_group_layout(0);
+        let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries };
+        Bindings { shader, group: self.device.create_bind_group(&descriptor) }
+    }
+
+    /// Submits one dispatch, and returns while it runs.
+    pub fn dispatch(&self, bindings: &Bindings, workgroups: usize) {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(self.pipeline(bindings.shader));
+        pass.set_bind_group(0, &bindings.group, &[]);
+        pass.dispatch_workgroups(workgroups as u32, 1, 1);
+        drop(pass);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Waits for all that was submitted, and returns the buffer's contents unless anything failed.
+    pub fn download<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
+        self.check_for_fault()?;
+        let staging = self.buffer(buffer.size(), BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, buffer.size());
+        let submission_index = self.queue.submit([encoder.finish()]);
+
+        let (sender, receiver) = mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        let waited = self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(TIMEOUT) });
+        // The driver's own message says more than a failed wait does.
+        self.check_for_fault()?;
+        self.or_failure(waited)?;
+        let mapped = self.or_failure(receiver.recv_timeout(TIMEOUT))?;
+        self.or_failure(mapped)?;
+        let bytes = self.or_failure(staging.get_mapped_range(..))?;
+        Ok(bytemuck::pod_collect_to_vec(&bytes))
+    }
+
+    fn check_for_fault(&self) -> Result<()> {
+        self.or_failure(self.fault.get().map_or(Ok(()), Err))
+    }
+
+    fn or_failure<T>(&self, result: Result<T, impl Display>) -> Result<T> {
+        result.map_err(|cause| self.adapter.failure(&cause.to_string()))
     }
 
     fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
@@ -108,65 +184,42 @@ impl Gpu {
         })
     }
 
-    /// The shared working buffer, grown to at least `bytes`.
-    pub(super) fn scratch(&self, bytes: usize) -> (MutexGuard<'_, Option<Buffer>>, Buffer) {
-        let mut guard = self.scratch.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        guard.take_if(|buffer| buffer.size() < bytes as u64);
-        let buffer = guard.get_or_insert_with(|| self.zeros(bytes)).clone();
-        (guard, buffer)
+    fn pipeline(&self, shader: Shader) -> &ComputePipeline {
+        self.pipelines[shader as usize].get_or_init(|| self.compile(shader))
     }
 
-    pub(super) fn bind(&self, shader: Shader, buffers: &[&Buffer]) -> BindGroup {
-        let resources = (0..).zip(buffers.iter().map(|buffer| buffer.as_entire_binding()));
-        let entries: Vec<_> =
-            resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
-        let layout = self.pipeline(shader).get_bind_group_layout(0);
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+    fn compile(&self, shader: Shader) -> ComputePipeline {
+        let source = wgpu::ShaderSource::Wgsl(shader_text::text(shader).into());
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
-            layout: &layout,
-            entries: &entries,
+            layout: None,
+            module: &module,
+            entry_point: Some("main"),
+            compilation_options: Default::default(),
+            cache: None,
         })
-    }
-
-    /// Submits one dispatch, and returns while it runs.
-    pub(super) fn dispatch(&self, shader: Shader, bindings: &BindGroup, workgroups: usize) {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(self.pipeline(shader));
-        pass.set_bind_group(0, bindings, &[]);
-        pass.dispatch_workgroups(workgroups as u32, 1, 1);
-        drop(pass);
-        self.queue.submit([encoder.finish()]);
-    }
-
-    /// Waits for all that was submitted, and returns the buffer's contents unless anything failed.
-    pub(super) fn download<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
-        let healthy = || self.fault.get().map_or(Ok(()), |fault| Err(self.failure(fault)));
-        healthy()?;
-        let staging = self.buffer(buffer.size(), BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, buffer.size());
-        let submission_index = self.queue.submit([encoder.finish()]);
-        let (sender, receiver) = mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        let waited = self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) });
-        healthy()?;
-        let fail = |error: &dyn std::error::Error| self.failure(&error.to_string());
-        waited.map_err(|error| fail(&error))?;
-        receiver.recv_timeout(PATIENCE).map_err(|error| fail(&error))?.map_err(|error| fail(&error))?;
-        Ok(bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).map_err(|error| fail(&error))?))
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use crate::{Backend, BackendChoice, Error, Matching, Orbit, Precision, flux};
+impl Gpu {
+    /// A device that has `precision`. If there is none, a test fails in CI, and elsewhere says what it left out.
+    pub fn for_test(precision: Precision) -> Option<Self> {
+        use std::io::Write;
 
-    #[test]
-    fn a_lost_device_is_an_error_and_never_a_result() {
-        let backend = Backend::select(BackendChoice::Gpu, Precision::Double).unwrap();
-        backend.gpu().unwrap().device.destroy();
-        let result = flux(&Orbit::new(0.0, 10.0, 0.1).unwrap(), Matching::Orbit, 1e-4, &backend);
-        assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
+        let gpu = Self::candidates(precision, true).next().map(Result::unwrap);
+        if gpu.is_none() {
+            let cause = format!("no adapter has {precision:?} precision");
+            assert!(std::env::var_os("CI").is_none(), "CI must test the shaders, but {cause}");
+            // The harness would hide `eprintln!` in a test that passes.
+            writeln!(std::io::stderr(), "a test left out the GPU: {cause}").unwrap();
+        }
+        gpu
+    }
+
+    /// Loses the device, as a reset of the driver would.
+    pub fn destroy(&self) {
+        self.device.destroy();
     }
 }

@@ -1,14 +1,19 @@
-//! The only place that names wgpu: the device, its buffers, and the dispatch of each shader.
+//! Choosing and opening a GPU, its buffers, and the dispatch of shaders. Only `gpu.rs` names wgpu.
 
-mod adapters;
+mod adapter;
 mod backend;
+#[cfg_attr(not(feature = "gpu"), path = "no_gpu.rs")]
 mod gpu;
-mod inspiral;
-mod shaders;
+mod precision;
+mod shader;
+#[cfg(feature = "gpu")]
+pub(crate) mod shader_text;
 mod source;
-mod strain;
 
-pub use adapters::{Adapter, adapters};
+pub use adapter::Adapter;
 pub use backend::{Backend, BackendChoice};
-pub(crate) use gpu::Gpu;
+pub use gpu::adapters;
+pub(crate) use gpu::{Bindings, Buffer, Gpu};
+pub use precision::Precision;
+pub(crate) use shader::Shader;
 pub(crate) use source::SourceWork;

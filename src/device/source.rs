@@ -1,4 +1,4 @@
-//! Source integrals on the device.
+//! The host's side of shaders/source.wgsl: the source integrals of theory (2.19).
 
 use std::collections::HashMap;
 
@@ -6,14 +6,15 @@ use bytemuck::{Pod, Zeroable};
 use kerrspiral_kernels::number::{Complex, Dual};
 use kerrspiral_kernels::teukolsky::{Group, Integral, Node, RadialValues, Solution};
 
-use super::Gpu;
-use super::shaders::Shader;
+use super::gpu::Gpu;
+use super::precision::Precision;
+use super::shader::Shader;
 use crate::error::Result;
-use crate::inspiral::Precision;
 
 /// A value and its derivative.
 type Pair = [f64; 2];
 
+/// The shader's `Mode`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Mode {
@@ -29,16 +30,20 @@ struct Mode {
     radial_stride: u32,
 }
 
+/// The shader's `Sums`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Sums {
     infinity: [Pair; 2],
     horizon: [Pair; 2],
+    /// The sums of magnitudes at infinity and at the horizon, the count of nodes, and padding.
     tally: [f64; 4],
 }
 
 /// A node holds ten numbers and the weights.
 const NODE_PAIRS: usize = 10 + 24;
+/// The radial functions of one mode at one node are four complex numbers.
+const RADIAL_PAIRS: usize = 8;
 
 /// The inputs of one dispatch.
 #[derive(Default)]
@@ -54,6 +59,7 @@ impl SourceWork {
     /// The most modes of one dispatch, each of which is a workgroup.
     pub const MAX_MODES: usize = 65_535;
 
+    /// Adds the modes of a group. `round` gives the value and the derivative of a number.
     pub fn push<T: Copy>(
         &mut self,
         group: &Group<T>,
@@ -62,24 +68,7 @@ impl SourceWork {
         round: fn(T) -> Dual<f64>,
     ) {
         let pair = |number: T| [round(number).value, round(number).delta];
-        let first_node = *self.grids.entry(group.nodes.len()).or_insert_with(|| {
-            let first = self.nodes.len() / NODE_PAIRS;
-            for &Node { x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist, weights } in
-                group.nodes
-            {
-                self.nodes.extend(
-                    [x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist].map(pair),
-                );
-                self.nodes.extend(
-                    weights
-                        .iter()
-                        .flat_map(|one| [one.w, one.of_k, one.of_b, one.of_slope])
-                        .flatten()
-                        .map(pair),
-                );
-            }
-            first as u32
-        });
+        let first_node = self.add_grid(group.nodes, pair);
         for (lane, (mode, solution)) in group.modes.iter().zip(solutions).enumerate() {
             self.modes.push(Mode {
                 omega: pair(mode.omega),
@@ -90,45 +79,65 @@ impl SourceWork {
                 m: mode.m.into(),
                 first_node,
                 nodes: group.nodes.len() as u32,
-                first_radial: (self.radial.len() / 8 + lane) as u32,
+                first_radial: (self.radial.len() / RADIAL_PAIRS + lane) as u32,
                 radial_stride: group.modes.len() as u32,
             });
         }
         self.radial.extend(radial.iter().flatten().flat_map(|z| [pair(z.re), pair(z.im)]));
     }
-}
 
-impl Gpu {
-    /// The two integrals of each mode, in order.
-    pub fn integrate_sources(&self, work: &SourceWork) -> Result<Vec<[Integral<Dual<f64>>; 2]>> {
-        self.require(Precision::Double)?;
-        let results = self.zeros(work.modes.len() * size_of::<Sums>());
-        let inputs = [self.upload(&work.modes), self.upload(&work.nodes), self.upload(&work.radial)];
-        self.dispatch(
-            Shader::Source,
-            &self.bind(Shader::Source, &[&inputs[0], &inputs[1], &inputs[2], &results]),
-            work.modes.len(),
-        );
-        let integrals = |(sums, mode): (Sums, &Mode)| {
-            if sums.tally[2] != f64::from(mode.nodes) {
-                return Err(
-                    self.failure(&format!("it summed {} of a mode's {} nodes", sums.tally[2], mode.nodes))
-                );
+    /// Adds the nodes unless they are there already, and returns the index of the first.
+    fn add_grid<T: Copy>(&mut self, nodes: &[Node<T>], pair: impl Fn(T) -> Pair) -> u32 {
+        if let Some(&first) = self.grids.get(&nodes.len()) {
+            return first;
+        }
+        let first = (self.nodes.len() / NODE_PAIRS) as u32;
+        self.grids.insert(nodes.len(), first);
+        for &Node { x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist, weights } in nodes
+        {
+            let numbers = [x, r, r2_a2, inverse_r, delta, inverse_delta, t, phi, tortoise, twist];
+            self.nodes.extend(numbers.map(&pair));
+            for one in weights {
+                self.nodes.extend([one.w, one.of_k, one.of_b, one.of_slope].into_iter().flatten().map(&pair));
             }
-            let integral = |[re, im]: [Pair; 2], bulk| Integral {
-                sum: Complex::new(Dual::new(re[0], re[1]), Dual::new(im[0], im[1])),
-                bulk,
-            };
-            Ok([integral(sums.infinity, sums.tally[0]), integral(sums.horizon, sums.tally[1])])
-        };
-        self.download(&results)?.into_iter().zip(&work.modes).map(integrals).collect()
+        }
+        first
     }
 }
 
-#[cfg(test)]
+impl Gpu {
+    /// The integrals of each mode, at infinity and at the horizon.
+    pub fn integrate_sources(&self, work: &SourceWork) -> Result<Vec<[Integral<Dual<f64>>; 2]>> {
+        self.adapter.require(Precision::Double)?;
+        let modes = self.upload(&work.modes);
+        let nodes = self.upload(&work.nodes);
+        let radial = self.upload(&work.radial);
+        let results = self.zeros(work.modes.len() * size_of::<Sums>());
+        self.dispatch(&self.bind(Shader::Source, &[&modes, &nodes, &radial, &results]), work.modes.len());
+
+        let mut integrals = Vec::with_capacity(work.modes.len());
+        for (sums, mode) in self.download::<Sums>(&results)?.into_iter().zip(&work.modes) {
+            let [bulk_at_infinity, bulk_at_horizon, count, _] = sums.tally;
+            if count != f64::from(mode.nodes) {
+                return Err(self
+                    .adapter
+                    .failure(&format!("it summed {count} of a mode's {} nodes", mode.nodes)));
+            }
+            integrals
+                .push([integral(sums.infinity, bulk_at_infinity), integral(sums.horizon, bulk_at_horizon)]);
+        }
+        Ok(integrals)
+    }
+}
+
+fn integral([re, im]: [Pair; 2], bulk: f64) -> Integral<Dual<f64>> {
+    Integral { sum: Complex::new(Dual::new(re[0], re[1]), Dual::new(im[0], im[1])), bulk }
+}
+
+#[cfg(all(test, feature = "gpu"))]
 mod tests {
     use super::*;
-    use crate::device::shaders::tests::assert_layout;
+    use crate::device::shader_text::tests::assert_layout;
 
     #[test]
     fn layouts_match_the_shader() {

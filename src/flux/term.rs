@@ -27,8 +27,6 @@ pub(crate) struct Term {
     pub omega: Dual<f64>,
     /// C⁺ of the geodesic.
     pub amplitude: Complex64,
-    /// The harmonic at the observer's angle θ and at π − θ.
-    pub observed: [f64; 2],
     /// F^E/ω of both modes, at infinity and at the horizon.
     pub action: [Dual<f64>; 2],
     pub sizes: Sizes,
@@ -71,7 +69,6 @@ impl Term {
             index,
             omega,
             amplitude: plus,
-            observed: mode.parts.observed,
             action,
             sizes,
             horizon_share: share(1),

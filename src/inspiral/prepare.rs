@@ -2,165 +2,164 @@
 
 use std::f64::consts::TAU;
 
-use kerrspiral_kernels::inspiral::{Outcome, Point, Task, kind, mark};
+use kerrspiral_kernels::inspiral::tuning::LINEAR_LIMIT;
+use kerrspiral_kernels::inspiral::{self as kernel, Outcome, Point, Settings, Task, kind, mark};
 
-use super::{Flags, Inspiral, MassRatio, Options, Start, State, Status, System};
+use super::outcome::{Flags, Inspiral, State, Status};
+use super::refusal::{Named, Refusal, within};
+use super::system::{Options, Start, System};
+use super::units::Units;
 use crate::orbit::Matching;
 use crate::orbit::separatrix::Separatrix;
 use crate::table::plan::spin_coordinate;
 use crate::table::{RINGING_SPIN, Table};
-use crate::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
+use crate::units::YEAR_SECONDS;
 
 /// In solar masses: from below an asteroid to above any black hole.
 const MASSES: [f64; 2] = [1e-20, 1e20];
+const FINITE: [f64; 2] = [f64::MIN, f64::MAX];
+const POSITIVE: [f64; 2] = [f64::MIN_POSITIVE, f64::MAX];
 /// Longer than any inspiral, in units of M/q, and within the range of `f32`.
 const FOREVER: f64 = 1e30;
 /// Rounding may put a start that this library resolved this far beyond the table's edge.
 const SLACK: f64 = 1e-9;
+/// A gap below this is the separatrix itself, to rounding.
+const NO_GAP: f64 = 1e-12;
+/// Above this m2/m1, a row gets [`Flags::LARGE_MASS_RATIO`].
+const LARGE_MASS_RATIO: f64 = 1e-3;
 
-/// Why a system cannot run. The words are made only if someone asks for them.
-pub(crate) struct Refusal {
-    pub status: Status,
-    name: &'static str,
-    value: f64,
-    allowed: [f64; 2],
+/// What the kernel needs to know of the table and the options.
+pub(super) fn kernel_settings(table: &Table, options: &Options) -> Settings {
+    let matching = match options.matching {
+        Matching::Frequencies => kernel::Matching::Frequencies,
+        Matching::Azimuthal => kernel::Matching::Azimuthal,
+        Matching::Orbit => kernel::Matching::Orbit,
+    };
+    Settings {
+        stop: options.gap.sqrt().sqrt(),
+        max_e: table.max_eccentricity(),
+        matching,
+        samples: options.samples,
+    }
 }
 
-impl Refusal {
-    pub fn explain(&self) -> String {
-        let show = |x: f64| {
-            if x == 0.0 || (1e-4..1e9).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
-        };
-        let Self { status, name, value, allowed: [low, high] } = *self;
-        let range = match status {
-            Status::NotFinite => "finite".to_owned(),
-            Status::BadTime => "above 0".to_owned(),
-            _ => format!("from {} to {}", show(low), show(high)),
-        };
-        format!("{name} = {}: {}; it must be {range}", show(value), status.meaning())
+/// The two values that state a start, under the names that the user knows.
+struct StatedStart {
+    /// One of [`kind`].
+    kind: f64,
+    p0_or_years: Named,
+    eccentricity: Named,
+}
+
+impl StatedStart {
+    fn new(start: Start) -> Self {
+        match start {
+            Start::Orbit { p0, e0 } => {
+                Self { kind: kind::ORBIT, p0_or_years: ("p0", p0), eccentricity: ("e0", e0) }
+            }
+            Start::TimeToPlunge { years, e0 } => {
+                Self { kind: kind::TIME, p0_or_years: ("time_to_plunge", years), eccentricity: ("e0", e0) }
+            }
+            Start::FinalEccentricity { years, e_final } => Self {
+                kind: kind::FINAL,
+                p0_or_years: ("time_to_plunge", years),
+                eccentricity: ("e_final", e_final),
+            },
+        }
     }
+}
+
+/// Checks all values but the range of p0 or of the time to plunge. The first fault is the one reported.
+fn check(system: &System, start: &StatedStart, table: &Table) -> Result<(), Refusal> {
+    let m1 = ("m1", system.m1);
+    let m2 = ("m2", system.m2);
+    let a = ("a", system.a);
+    let chi2 = ("chi2", system.chi2);
+    // Any valid number can stand for a missing duration.
+    let duration = ("duration", system.duration.unwrap_or(1.0));
+    for named in [m1, m2, a, start.p0_or_years, start.eccentricity, chi2, duration] {
+        within(Status::NotFinite, named, FINITE)?;
+    }
+    within(Status::BadMass, m1, MASSES)?;
+    within(Status::BadMass, m2, MASSES)?;
+    within(Status::MassesSwapped, m2, [MASSES[0], system.m1])?;
+    within(Status::SpinOutsideTable, a, table.spins())?;
+    within(Status::EccentricityOutsideTable, start.eccentricity, [0.0, table.max_eccentricity()])?;
+    within(Status::BadSecondarySpin, chi2, [-1.0, 1.0])?;
+    within(Status::BadTime, duration, POSITIVE)
+}
+
+/// The gap of `p0`, if it is between the stopping gap and the table's outer edge.
+fn initial_gap(p0: f64, separatrix: f64, [stop, outer]: [f64; 2]) -> Result<f64, Refusal> {
+    let gap = p0 - separatrix;
+    let status = if gap <= NO_GAP {
+        Status::InsideSeparatrix
+    } else if gap <= stop {
+        Status::InsideStoppingGap
+    } else if gap > outer + SLACK {
+        Status::BeyondTable
+    } else {
+        return Ok(gap);
+    };
+    Err(Refusal::new(status, ("p0", p0), [separatrix + stop, separatrix + outer]))
 }
 
 /// A system that can run.
 #[derive(Clone, Copy)]
-pub(crate) struct Prepared {
+pub(super) struct Prepared {
     pub band: usize,
     pub task: Task,
-    system: System,
+    pub system: System,
+    pub units: Units,
     separatrix: Separatrix,
-    units: Units,
     max_eccentricity: f64,
-}
-
-/// The scales of one system.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Units {
-    /// The mass M in seconds.
-    pub mass: f64,
-    /// The mass ratio q.
-    pub ratio: f64,
-    /// σ per unit χ₂.
-    pub sigma: f64,
-}
-
-impl Units {
-    pub fn new(&System { m1, m2, .. }: &System, convention: MassRatio) -> Self {
-        let (mass, ratio) = match convention {
-            MassRatio::Small => (m1, m2 / m1),
-            MassRatio::Symmetric => (m1 + m2, m1 / (m1 + m2) * (m2 / (m1 + m2))),
-        };
-        Self { mass: mass * SOLAR_MASS_SECONDS, ratio, sigma: m2 / mass }
-    }
-
-    /// Seconds in a unit of qt/M.
-    pub fn slow_time(&self) -> f64 {
-        self.mass / self.ratio
-    }
 }
 
 impl Prepared {
     /// `gaps` is the table's range.
     pub fn new(system: &System, table: &Table, gaps: [f64; 2], options: &Options) -> Result<Self, Refusal> {
-        let System { m1, m2, a, start, duration, chi2 } = *system;
-        let (kind, first, eccentricity) = match start {
-            Start::Orbit { p0, e0 } => (kind::ORBIT, ("p0", p0), ("e0", e0)),
-            Start::TimeToPlunge { years, e0 } => (kind::TIME, ("time_to_plunge", years), ("e0", e0)),
-            Start::FinalEccentricity { years, e_final } => {
-                (kind::FINAL, ("time_to_plunge", years), ("e_final", e_final))
-            }
-        };
-        let within = |status, (name, value): (&'static str, f64), allowed: [f64; 2]| {
-            if allowed[0] <= value && value <= allowed[1] {
-                Ok(())
-            } else {
-                Err(Refusal { status, name, value, allowed })
-            }
-        };
-        for named in [
-            ("m1", m1),
-            ("m2", m2),
-            ("a", a),
-            first,
-            eccentricity,
-            ("chi2", chi2),
-            ("duration", duration.unwrap_or(1.0)),
-        ] {
-            within(Status::NotFinite, named, [f64::MIN, f64::MAX])?;
-        }
-        within(Status::BadMass, ("m1", m1), MASSES)?;
-        within(Status::BadMass, ("m2", m2), MASSES)?;
-        within(Status::MassesSwapped, ("m2", m2), [MASSES[0], m1])?;
-        within(Status::SpinOutsideTable, ("a", a), table.spins())?;
-        within(Status::EccentricityOutsideTable, eccentricity, [0.0, table.max_eccentricity()])?;
-        within(Status::BadSecondarySpin, ("chi2", chi2), [-1.0, 1.0])?;
-        within(Status::BadTime, ("duration", duration.unwrap_or(1.0)), [f64::MIN_POSITIVE, f64::MAX])?;
+        let start = StatedStart::new(system.start);
+        check(system, &start, table)?;
 
-        let (separatrix, units, e) =
-            (Separatrix::new(a), Units::new(system, options.mass_ratio), eccentricity.1);
-        let slow = |years: f64| (years * YEAR_SECONDS / units.slow_time()).min(FOREVER);
-        let (mut x, mut time) = (0.0, 0.0);
-        if kind == kind::ORBIT {
-            let edge = separatrix.at(e);
-            let (gap, allowed) = (first.1 - edge, [edge + options.gap, edge + gaps[1]]);
-            let refuse = |status| Err(Refusal { status, name: "p0", value: first.1, allowed });
-            match gap {
-                _ if gap <= 1e-12 => return refuse(Status::InsideSeparatrix),
-                _ if gap <= options.gap => return refuse(Status::InsideStoppingGap),
-                _ if gap > gaps[1] + SLACK => return refuse(Status::BeyondTable),
-                _ => x = gap.sqrt().sqrt(),
-            }
-        } else {
-            within(Status::BadTime, first, [f64::MIN_POSITIVE, f64::MAX])?;
-            time = slow(first.1);
-        }
+        let a = system.a;
         let band = table.band_of(a).expect("the spin is within the table");
-        let task = Task {
-            kind,
+        let separatrix = Separatrix::new(a);
+        let units = Units::new(system, options.mass_ratio);
+        let slow_time = |years: f64| (years * YEAR_SECONDS / units.slow_time()).min(FOREVER);
+        let mut task = Task {
+            kind: start.kind,
             spin: spin_coordinate(table.bands()[band].spins, a),
             slope: separatrix.initial_slope(),
             isco: separatrix.isco(),
             rings: f64::from(a > RINGING_SPIN),
-            x,
+            x: 0.0,
             // Adding zero turns −0 into 0.
-            e: e + 0.0,
-            time,
-            // A duration that equals the time to plunge must not stop a rounding error short of it.
-            duration: duration
-                .map(slow)
-                .filter(|&duration| kind == kind::ORBIT || duration < time)
-                .unwrap_or(FOREVER),
+            e: start.eccentricity.1 + 0.0,
+            time: 0.0,
+            duration: system.duration.map_or(FOREVER, slow_time),
             shift_scale: units.sigma,
         };
+        if let Start::Orbit { p0, e0 } = system.start {
+            task.x = initial_gap(p0, separatrix.at(e0), [options.gap, gaps[1]])?.sqrt().sqrt();
+        } else {
+            within(Status::BadTime, start.p0_or_years, POSITIVE)?;
+            task.time = slow_time(start.p0_or_years.1);
+            // A duration that equals the time to plunge must not stop a rounding error short of it.
+            if task.duration >= task.time {
+                task.duration = FOREVER;
+            }
+        }
         Ok(Self {
             band,
             task,
             system: *system,
-            separatrix,
             units,
+            separatrix,
             max_eccentricity: table.max_eccentricity(),
         })
     }
 
+    /// A point in physical units, by theory (3.12), with its shifts per unit χ₂.
     pub fn state(&self, point: &Point) -> State {
         let Units { mass, ratio, sigma } = self.units;
         State {
@@ -178,70 +177,71 @@ impl Prepared {
         }
     }
 
+    /// The summary in physical units. It is [`Status::Unresolved`] unless all its numbers are finite.
     pub fn inspiral(&self, outcome: &Outcome, options: &Options) -> Inspiral {
-        let has = |bit: u32| outcome.marks & bit != 0;
-        let (gap, units) = (outcome.start[0].powi(4), self.units);
-        // What the user gave is returned as given, even from single precision.
-        let (p0, e0) = match self.system.start {
-            Start::Orbit { p0, .. } => (p0, self.task.e),
-            Start::TimeToPlunge { .. } => (self.separatrix.at(self.task.e) + gap, self.task.e),
-            Start::FinalEccentricity { .. } => {
-                let e0 = outcome.start[1].min(self.max_eccentricity);
-                (self.separatrix.at(e0) + gap, e0)
-            }
-        };
-        let [delta_p, delta_e] = outcome.start_shifts.map(|shift| (shift * units.sigma).abs());
-        let frequencies = options.matching == Matching::Frequencies;
-        let flags = [
-            (Flags::RINGING, has(mark::ECCENTRIC_AND_CLOSE) && self.system.a > RINGING_SPIN),
-            (
-                Flags::LARGE_MATCHING,
-                options.matching != Matching::Orbit
-                    && (delta_p > 0.1 * gap || (frequencies && delta_e > 0.1 * e0)),
-            ),
-            (Flags::CIRCULAR_MATCHING, frequencies && e0 == 0.0),
-            (Flags::STARTS_AT_EDGE, has(mark::AT_EDGE)),
-            (Flags::LARGE_MASS_RATIO, self.system.m2 / self.system.m1 > 1e-3),
-        ];
-        let (mut end, per_chi2) = (self.state(&outcome.end), units.sigma / units.ratio);
-        if let Some(years) = self.system.duration.filter(|_| has(mark::DURATION)) {
+        let units = self.units;
+        let phase_per_chi2 = units.sigma / units.ratio;
+        let reached_duration = outcome.has(mark::DURATION);
+        let (p0, e0) = self.initial_orbit(outcome);
+        let mut end = self.state(&outcome.end);
+        if let Some(years) = self.system.duration.filter(|_| reached_duration) {
             end.t = years * YEAR_SECONDS;
         }
-        let linear = outcome.linear_until >= outcome.end.t;
+        let stays_linear = outcome.linear_until >= outcome.end.t;
         let inspiral = Inspiral {
-            status: if has(mark::DURATION) { Status::ReachedDuration } else { Status::ReachedGap },
-            flags: Flags(flags.iter().filter(|flag| flag.1).map(|flag| flag.0.bits()).sum()),
+            status: if reached_duration { Status::ReachedDuration } else { Status::ReachedGap },
+            flags: self.flags(outcome, e0, options.matching),
             p0,
             e0,
             end,
-            max_delta_phase_r: (outcome.max_delta_phase_r * per_chi2).max(end.delta_phase_r),
-            linear_until: if linear { end.t } else { outcome.linear_until * units.slow_time() },
+            max_delta_phase_r: (outcome.max_delta_phase_r * phase_per_chi2).max(end.delta_phase_r),
+            linear_until: if stays_linear { end.t } else { outcome.linear_until * units.slow_time() },
             plunge_delta_t: outcome.plunge[0] * units.slow_time() * units.sigma,
-            plunge_delta_phase_r: outcome.plunge[1] * per_chi2,
-            plunge_delta_phase_phi: outcome.plunge[2] * per_chi2,
+            plunge_delta_phase_r: outcome.plunge[1] * phase_per_chi2,
+            plunge_delta_phase_phi: outcome.plunge[2] * phase_per_chi2,
         };
-        let rest = [p0, e0, inspiral.max_delta_phase_r, inspiral.linear_until, inspiral.plunge_delta_t];
-        let mut numbers =
-            bytemuck::must_cast::<_, [f64; 11]>(end).into_iter().chain(rest).chain(outcome.plunge);
-        if has(mark::DONE) && numbers.all(f64::is_finite) {
-            inspiral
-        } else {
-            Inspiral::failed(Status::Unresolved)
-        }
+        let at_end: [f64; State::FIELDS.len()] = bytemuck::must_cast(end);
+        let others = [p0, e0, inspiral.max_delta_phase_r, inspiral.linear_until, inspiral.plunge_delta_t];
+        let is_finite = at_end.into_iter().chain(others).chain(outcome.plunge).all(f64::is_finite);
+        if outcome.has(mark::DONE) && is_finite { inspiral } else { Inspiral::failed(Status::Unresolved) }
     }
 
-    /// Converts an inspiral's samples, whose ends are exactly its start and its summary's end.
+    /// p and e at the start. What the user gave is returned as given, even from single precision.
+    fn initial_orbit(&self, outcome: &Outcome) -> (f64, f64) {
+        let e0 = match self.system.start {
+            Start::Orbit { p0, .. } => return (p0, self.task.e),
+            Start::TimeToPlunge { .. } => self.task.e,
+            Start::FinalEccentricity { .. } => outcome.start[1].min(self.max_eccentricity),
+        };
+        (self.separatrix.at(e0) + outcome.initial_gap(), e0)
+    }
+
+    fn flags(&self, outcome: &Outcome, e0: f64, matching: Matching) -> Flags {
+        let [delta_p, delta_e] = outcome.start_shifts.map(|shift| (shift * self.units.sigma).abs());
+        let matches_frequencies = matching == Matching::Frequencies;
+        let moves_p_far = matching != Matching::Orbit && delta_p > LINEAR_LIMIT * outcome.initial_gap();
+        let moves_e_far = matches_frequencies && delta_e > LINEAR_LIMIT * e0;
+        let conditions = [
+            (Flags::RINGING, outcome.has(mark::ECCENTRIC_AND_CLOSE) && self.system.a > RINGING_SPIN),
+            (Flags::LARGE_MATCHING, moves_p_far || moves_e_far),
+            (Flags::CIRCULAR_MATCHING, matches_frequencies && e0 == 0.0),
+            (Flags::STARTS_AT_EDGE, outcome.has(mark::AT_EDGE)),
+            (Flags::LARGE_MASS_RATIO, self.system.m2 / self.system.m1 > LARGE_MASS_RATIO),
+        ];
+        Flags(conditions.iter().filter(|(_, holds)| *holds).map(|(flag, _)| flag.bits()).sum())
+    }
+
+    /// Converts an inspiral's samples. The first is exactly its start, and the last its summary's end.
     pub fn trajectory(&self, inspiral: &Inspiral, points: &[Point], states: &mut [State]) {
-        if let ([first, .., last], true) = (&mut *states, inspiral.status.ran()) {
-            *first = State { p: inspiral.p0, e: inspiral.e0, ..self.state(&points[0]) };
-            *last = inspiral.end;
-            let intervals = points.len() - 1;
-            for index in 1..intervals {
-                states[index] = State {
-                    t: inspiral.end.t * (index as f64 / intervals as f64),
-                    ..self.state(&points[index])
-                };
-            }
+        if points.is_empty() || !inspiral.status.ran() {
+            return;
         }
+        let last = points.len() - 1;
+        states[0] = State { p: inspiral.p0, e: inspiral.e0, ..self.state(&points[0]) };
+        for index in 1..last {
+            let t = inspiral.end.t * (index as f64 / last as f64);
+            states[index] = State { t, ..self.state(&points[index]) };
+        }
+        states[last] = inspiral.end;
     }
 }

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::device::Precision;
 use crate::orbit::Matching;
 
-/// One binary. Any values may be stored: a system that cannot run gets a [`Status`](super::Status).
+/// One binary. Any values may be stored: a system that cannot run gets a [`Status`](crate::Status).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct System {
@@ -67,19 +68,6 @@ pub enum MassRatio {
     Small,
     /// M = m1 + m2 and q = m1 m2/M², as in FastEMRIWaveforms 2.
     Symmetric,
-}
-
-/// The floating-point type in which inspirals are evolved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Precision {
-    /// 64 bits.
-    #[default]
-    Double,
-    /// 32 bits, on a GPU: enough for survey statistics, not for templates.
-    Single,
 }
 
 /// The choices that all systems of a batch share.

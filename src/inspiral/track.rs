@@ -1,76 +1,98 @@
-//! One inspiral as a function of time, for waveforms and signal-to-noise ratios.
+//! One inspiral, integrated once and then read at any time or any gap.
 
-use kerrspiral_kernels::inspiral::{self as kernel, Point, Settings, Task, kind};
+use kerrspiral_kernels::inspiral::{self as kernel, DenseOutput, Point};
 
+use super::outcome::{Inspiral, State};
+use super::prepare::{Prepared, kernel_settings};
+use super::system::{Options, System};
+use super::units::Units;
 use crate::error::{Error, Result};
-use crate::inspiral::prepare::{Prepared, Units};
-use crate::inspiral::{Evolver, Inspiral, State, System};
 use crate::orbit::motion::Motion;
 use crate::table::Table;
+use crate::units::GIGAPARSEC_SECONDS;
 
+/// An inspiral with the values at the nodes of all its steps. Reading it interpolates them, by theory (6.4).
 pub(crate) struct Track {
-    table: Table,
-    settings: Settings,
-    prepared: Prepared,
-    /// The task with its start resolved.
-    task: Task,
     pub system: System,
     pub inspiral: Inspiral,
     pub units: Units,
     /// The gap at the start and at the end.
     pub gaps: [f64; 2],
+    prepared: Prepared,
+    steps: DenseOutput,
+}
+
+/// One point of a track.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment {
+    /// The distance p − p_s from the separatrix.
+    pub gap: f64,
+    pub state: State,
 }
 
 impl Track {
-    /// It is always evolved on the CPU, in double precision. A system that cannot run is an input error.
-    pub fn new(evolver: &Evolver, system: &System) -> Result<Self> {
-        let prepared = evolver.prepare(system).map_err(|refusal| Error::Input(refusal.explain()))?;
-        let (table, settings) = (evolver.table().clone(), Settings { samples: 0, ..evolver.settings() });
-        let outcome =
-            kernel::evolve(&table.bands()[prepared.band].band, &settings, &[prepared.task], &mut [])[0];
-        let inspiral = prepared.inspiral(&outcome, &evolver.options());
+    /// Integrates on the CPU, in double precision. A system that cannot run is an input error.
+    pub(super) fn new(prepared: Prepared, table: &Table, options: &Options) -> Result<Self> {
+        let band = &table.bands()[prepared.band].band;
+        let (outcome, steps) = kernel::evolve_dense(band, &kernel_settings(table, options), prepared.task);
+        let inspiral = prepared.inspiral(&outcome, options);
         if !inspiral.status.ran() {
             return Err(Error::Input(inspiral.status.meaning().into()));
         }
-        Ok(Self {
-            table,
-            settings,
-            prepared,
-            task: Task { kind: kind::ORBIT, x: outcome.start[0], e: outcome.start[1], ..prepared.task },
-            system: *system,
-            inspiral,
-            units: Units::new(system, evolver.options().mass_ratio),
-            gaps: [outcome.start[0].powi(4), outcome.end.gap],
-        })
+        let gaps = [outcome.initial_gap(), outcome.end.gap];
+        Ok(Self { system: prepared.system, inspiral, units: prepared.units, gaps, prepared, steps })
     }
 
-    /// The gap and the state at ascending times, in seconds.
-    pub fn at(&self, seconds: impl IntoIterator<Item = f64>) -> Vec<(f64, State)> {
-        let point = |t: f64| Point { t: t / self.units.slow_time(), ..Point::default() };
-        let mut points: Vec<Point> = seconds.into_iter().map(point).collect();
-        kernel::evolve_at(
-            &self.table.bands()[self.prepared.band].band,
-            &self.settings,
-            self.task,
-            &mut points,
-        );
-        points.iter().map(|point| (point.gap, self.prepared.state(point))).collect()
+    /// The track at this many seconds from its start. Beyond an end it has the values of that end.
+    pub fn at_time(&self, seconds: f64) -> Moment {
+        self.moment(&self.steps.at_time(seconds / self.units.slow_time()))
     }
 
-    /// The time in seconds and the geodesic at which the inspiral passes `gap`.
-    pub fn passing(&self, gap: f64) -> (f64, Motion<f64>) {
-        // Rounding may put `gap` a hair beyond either end.
-        let settings =
-            Settings { stop: gap.sqrt().sqrt().min(self.task.x).max(self.settings.stop), ..self.settings };
-        let task = Task { duration: f64::MAX, ..self.task };
-        let end =
-            kernel::evolve(&self.table.bands()[self.prepared.band].band, &settings, &[task], &mut [])[0].end;
-        let State { t, p, e, .. } = self.prepared.state(&end);
-        (t, Motion::new(self.system.a, p, e, 0.0))
+    /// The track where it passes `gap`. Beyond an end it has the values of that end.
+    pub fn at_gap(&self, gap: f64) -> Moment {
+        self.moment(&self.steps.at_gap(gap))
     }
 
-    /// 2μ/D for a distance in Gpc.
+    fn moment(&self, point: &Point) -> Moment {
+        Moment { gap: point.gap, state: self.prepared.state(point) }
+    }
+
+    /// The geodesic that has the p and e of a state of this track.
+    pub fn geodesic(&self, state: &State) -> Motion<f64> {
+        Motion::new(self.system.a, state.p, state.e, 0.0)
+    }
+
+    /// The factor 2μ/D of theory (7.1), for a distance in Gpc.
     pub fn strain_scale(&self, distance: f64) -> f64 {
-        2.0 * self.units.mass * self.units.ratio / (distance * crate::units::GIGAPARSEC_SECONDS)
+        2.0 * self.units.mass * self.units.ratio / (distance * GIGAPARSEC_SECONDS)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Backend, Evolver, Options, Start, System, Table};
+
+    fn evolver(gap: f64) -> Evolver {
+        Evolver::new(&Table::embedded(), Options { gap, ..Options::default() }, &Backend::cpu()).unwrap()
+    }
+
+    #[test]
+    fn reading_at_a_gap_or_a_time_gives_the_inspiral_that_stops_there() {
+        for (a, p0, e0) in [(0.7, 12.0, 0.4), (-0.9, 60.0, 0.75), (0.3, 11.0, 0.0)] {
+            let system = System::new(1e6, 10.0, a, Start::Orbit { p0, e0 });
+            let track = evolver(0.01).track(&system).unwrap();
+            let end = track.inspiral.end;
+            for gap in [0.01, 4.0, 0.037, 1.3, 0.4] {
+                let stopped = evolver(gap).evolve(&[system]).unwrap().inspirals[0].end;
+                let read = track.at_gap(gap).state;
+                // The two differ by the interpolation between nodes, which must stay well below the table's error.
+                assert!((read.t - stopped.t).abs() < 1e-8 * end.t, "{read:?} {stopped:?}");
+                assert!((read.e - stopped.e).abs() < 1e-7, "{read:?} {stopped:?}");
+                assert!((read.phase_phi - stopped.phase_phi).abs() < 1e-9 * end.phase_phi);
+                assert!((track.at_time(read.t).gap / gap - 1.0).abs() < 1e-6, "at gap {gap}");
+            }
+            assert_eq!(track.at_gap(1e-3).state.phase_phi, end.phase_phi);
+            assert_eq!(track.at_gap(1e3).state.t, 0.0);
+        }
     }
 }

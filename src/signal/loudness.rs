@@ -1,38 +1,50 @@
-//! Signal-to-noise ratios from the modes, with no time series.
+//! Signal-to-noise ratios from the modes, with no time series: theory (7.7) and (7.8).
 //!
-//! With a curve that holds the average over sky and polarisation, ρ² = 2∫dt Σ ⟨|h_lmn|²⟩/S(f_mn), where
-//! ⟨⟩ averages over the observer's direction. The spectrum is solved at a few nodes. In units of the
-//! frequency at pericentre its shape changes slowly, so the shape is interpolated while the noise
-//! curve and the phase shifts are followed on a fine grid.
+//! The spectrum is solved at a few nodes. In units of the frequency at pericentre its shape changes
+//! slowly. So the shape is interpolated, while the noise curve and the phase shifts are followed on a
+//! fine grid of times.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::lobatto::{self, Lobatto};
 use super::noise::{NoiseCurve, STEP};
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::flux::search::search;
 use crate::flux::term::Measure;
-use crate::inspiral::track::Track;
-use crate::inspiral::{Evolver, System};
+use crate::inspiral::{Evolver, Moment, System, Track};
+use crate::modes::Harmonic;
+use crate::modes::lobatto::{self, Lobatto};
 use crate::orbit::motion::Motion;
 use crate::teukolsky::solver::Solver;
 
+// The constants below trade time against accuracy. The test at the end of this file measures what they leave.
+
 /// The share of ρ² that the modes of a node may leave out.
 const TOLERANCE: f64 = 1e-2;
+/// The intervals of the integral over time.
 const TIMES: usize = 160;
+/// The times crowd towards the end as t = T(1 − s^k). This is k for an inspiral that loses all its gap.
+const MOST_CROWDING: f64 = 5.0;
+/// An inspiral whose [`Axis`] is shorter than this gets one node.
+const SHORT_AXIS: f64 = 0.02;
+/// The other inspirals get this many nodes, times 1, √L and L, where L is the length of the axis.
+const NODES_BY_LENGTH: [f64; 3] = [2.5, 1.5, 0.4];
+/// Above this initial eccentricity the spectrum's shape changes faster, and nodes are added.
+const ECCENTRIC: f64 = 0.5;
+/// The nodes that are added for each unit of eccentricity.
+const NODES_BY_ECCENTRICITY: f64 = 10.0;
 
 /// How loud an inspiral is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Loudness {
-    /// The signal-to-noise ratio, averaged in the square over inclination.
+    /// The signal-to-noise ratio, averaged in the square over inclination: theory (7.7).
     pub snr: f64,
     /// The root mean square of m δΦ_φ + n δΦ_r per unit `chi2`, weighted by SNR² over modes and time;
-    /// 0 if the SNR is. It ignores correlations with other parameters.
+    /// 0 if the SNR is. It ignores correlations with other parameters. See theory (7.8).
     pub dephasing: f64,
 }
 
@@ -49,105 +61,172 @@ pub fn signal_to_noise(
         systems.len(),
         distances.len()
     );
-    let one = |(system, &distance): (&System, &f64)| {
-        let track = Track::new(evolver, system).ok().filter(|_| distance > 0.0);
-        match track.map(|track| loudness(&track, distance, noise, 1)) {
-            None | Some(Err(Error::Accuracy(_) | Error::Input(_))) => {
-                Ok(Loudness { snr: f64::NAN, dephasing: f64::NAN })
-            }
-            Some(result) => result,
-        }
-    };
-    systems.par_iter().zip(distances).with_max_len(1).map(one).collect()
+    let rows = systems.par_iter().zip(distances).with_max_len(1);
+    rows.map(|(system, &distance)| loudness_or_nan(evolver, system, distance, noise)).collect()
 }
 
-/// One harmonic at one node.
-struct Line {
-    /// Where its frequency lies in the noise curve's table, less where the pericentre's does.
-    offset: f64,
-    /// Its power in units of the Newtonian trend, times 1, m², 2mν and ν², where ν is its frequency
-    /// over the pericentre's. Unlike n, ν changes little along the inspiral.
-    moments: [f64; 4],
+fn loudness_or_nan(
+    evolver: &Evolver,
+    system: &System,
+    distance: f64,
+    noise: &NoiseCurve,
+) -> Result<Loudness> {
+    const MISSING: Loudness = Loudness { snr: f64::NAN, dephasing: f64::NAN };
+    if distance.is_nan() || distance <= 0.0 {
+        return Ok(MISSING);
+    }
+    match evolver.track(system).and_then(|track| loudness(&track, distance, noise, 1)) {
+        Err(Error::Accuracy(_) | Error::Input(_)) => Ok(MISSING),
+        result => result,
+    }
 }
 
-/// The main trend of the strain's power.
+/// `refinement` multiplies the nodes and the times, and tightens the tolerance. Only tests raise it above 1.
+fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize) -> Result<Loudness> {
+    let spectra = Spectra::solve(track, noise, refinement)?;
+
+    // The midpoint rule, on times that crowd towards the end, where the orbit speeds up.
+    let steps = TIMES * refinement;
+    let lost_share = (1.0 - track.gaps[1] / track.gaps[0]).max(0.0);
+    let crowding = 1.0 + (MOST_CROWDING - 1.0) * lost_share;
+    let time = |step: f64| track.inspiral.end.t * (1.0 - (1.0 - step / steps as f64).powf(crowding));
+    let mut power = 0.0;
+    let mut squared_shift = 0.0;
+    for step in 0..steps {
+        let step = step as f64;
+        let Moment { gap, state } = track.at_time(time(step + 0.5));
+        let pericentre_frequency = track.geodesic(&state).fastest_turn() * hertz(track);
+        let [total, by_m_m, by_m_nu, by_nu_nu] = spectra.moments(gap, pericentre_frequency, noise);
+
+        // A mode's shift m δΦ_φ + n δΦ_r is m·per_m + ν·per_nu.
+        let radial_ratio = state.delta_phase_r / state.f_r;
+        let per_m = state.delta_phase_phi - radial_ratio * state.f_phi;
+        let per_nu = radial_ratio * pericentre_frequency;
+        let shifts = by_m_m * per_m * per_m + by_m_nu * per_m * per_nu + by_nu_nu * per_nu * per_nu;
+
+        let weight = (time(step + 1.0) - time(step)) * trend(state.p, state.e);
+        // At the edge of the detector's band, interpolation can undershoot zero.
+        power += weight * total.max(0.0);
+        squared_shift += weight * shifts.max(0.0);
+    }
+    let dephasing = if power > 0.0 { (squared_shift / power).sqrt() } else { 0.0 };
+    Ok(Loudness { snr: track.strain_scale(distance) * (2.0 * power).sqrt(), dephasing })
+}
+
+/// The frequency in Hz of ω = 1/M.
+fn hertz(track: &Track) -> f64 {
+    (TAU * track.units.mass).recip()
+}
+
+/// The main trend of the strain's power. Dividing it out makes the spectra easier to interpolate.
 fn trend(p: f64, e: f64) -> f64 {
     (1.0 - e * e).powf(1.25) / (p * p)
 }
 
-/// `refinement` multiplies the nodes and tightens the tolerance, for tests.
-fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize) -> Result<Loudness> {
-    let hertz = (TAU * track.units.mass).recip();
-    let axis = |gap: f64| (gap + 1.0).ln();
-    let [first, last] = track.gaps.map(axis);
-    let count = refinement
-        * if first - last < 0.02 {
-            1
-        } else {
-            (2.5 + 1.5 * (first - last).sqrt()
-                + 0.4 * (first - last)
-                + 10.0 * (track.inspiral.e0 - 0.5).max(0.0)) as usize
-        };
-    // The outermost nodes stand a little inside the ends, since the separatrix is dear and brief.
-    let inset = 0.5 * lobatto::node(1, 2 * count + 1);
-    let lines = |index| -> Result<Vec<Line>> {
-        let position =
-            if count == 1 { 0.5 } else { inset + (1.0 - 2.0 * inset) * lobatto::node(index, count) };
-        let motion = track.passing((first + position * (last - first)).exp() - 1.0).1;
-        spectrum(motion, &|omega| noise.guide(omega * hertz), TOLERANCE / refinement.pow(4) as f64)
-    };
-    let nodes: Vec<Vec<Line>> = (0..count).map(lines).collect::<Result<_>>()?;
-
-    // The midpoint rule in s, where t = T(1 − s⁵) crowds towards the end as the orbit speeds up.
-    let (total, steps) = (track.inspiral.end.t, TIMES * refinement);
-    let power = 1.0 + 4.0 * (1.0 - track.gaps[1] / track.gaps[0]).max(0.0);
-    let time = |step: f64| total * (1.0 - (1.0 - step / steps as f64).powf(power));
-    let (interpolation, mut sums) = (Lobatto::new(count), [0.0; 2]);
-    for (step, (gap, state)) in
-        track.at((0..steps).map(|step| time(step as f64 + 0.5))).into_iter().enumerate()
-    {
-        let fastest = Motion::new(track.system.a, state.p, state.e, 0.0).fastest_turn() * hertz;
-        let centre = NoiseCurve::position(fastest);
-        let position = if count == 1 {
-            0.0
-        } else {
-            ((axis(gap) - first) / (last - first) - inset) / (1.0 - 2.0 * inset)
-        };
-        let mut moments = [0.0; 4];
-        for (lines, weight) in nodes.iter().zip(interpolation.weights(position)) {
-            for line in lines {
-                let weight = weight * noise.weight(centre + line.offset);
-                moments = std::array::from_fn(|which| moments[which] + weight * line.moments[which]);
-            }
-        }
-        // m δΦ_φ + n δΦ_r = m·phi + ν·r
-        let lead = state.delta_phase_r / state.f_r;
-        let (phi, r) = (state.delta_phase_phi - lead * state.f_phi, lead * fastest);
-        let weight = (time(step as f64 + 1.0) - time(step as f64)) * trend(state.p, state.e);
-        // At the edge of a band, interpolation can undershoot zero.
-        sums[0] += weight * moments[0].max(0.0);
-        sums[1] += weight * (moments[1] * phi * phi + moments[2] * phi * r + moments[3] * r * r).max(0.0);
-    }
-    let dephasing = if sums[0] > 0.0 { (sums[1] / sums[0]).sqrt() } else { 0.0 };
-    Ok(Loudness { snr: track.strain_scale(distance) * (2.0 * sums[0]).sqrt(), dephasing })
+/// Where the nodes stand. They are Lobatto nodes in ln(1 + gap).
+struct Axis {
+    start: f64,
+    /// How far ln(1 + gap) falls along the inspiral.
+    length: f64,
+    count: usize,
+    /// The share of the length between an end and its nearest node. The orbits next to the separatrix
+    /// need the most modes, and the inspiral spends little time there.
+    inset: f64,
 }
 
-fn spectrum(motion: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance: f64) -> Result<Vec<Line>> {
-    let solver = Solver::new(motion);
+impl Axis {
+    fn new(track: &Track, refinement: usize) -> Self {
+        let [start, end] = track.gaps.map(f64::ln_1p);
+        let length = start - end;
+        let for_length =
+            NODES_BY_LENGTH[0] + NODES_BY_LENGTH[1] * length.sqrt() + NODES_BY_LENGTH[2] * length;
+        let for_eccentricity = NODES_BY_ECCENTRICITY * (track.inspiral.e0 - ECCENTRIC).max(0.0);
+        let unrefined = if length < SHORT_AXIS { 1 } else { (for_length + for_eccentricity) as usize };
+        let count = refinement * unrefined;
+        Self { start, length, count, inset: 0.5 * lobatto::node(1, 2 * count + 1) }
+    }
+
+    fn gap_of_node(&self, index: usize) -> f64 {
+        let position = if self.count == 1 { 0.5 } else { lobatto::node(index, self.count) };
+        let share = self.inset + (1.0 - 2.0 * self.inset) * position;
+        (self.start - share * self.length).exp_m1()
+    }
+
+    /// The position of a gap, which is 0 at the first node and 1 at the last.
+    fn position(&self, gap: f64) -> f64 {
+        if self.count == 1 {
+            return 0.0;
+        }
+        let share = (self.start - gap.ln_1p()) / self.length;
+        (share - self.inset) / (1.0 - 2.0 * self.inset)
+    }
+}
+
+/// One harmonic at one node.
+struct Line {
+    /// How far its frequency is from the pericentre's, in steps of the noise curve's table.
+    offset: f64,
+    /// Its power, theory (7.6), in units of the [`trend`], times 1, m², 2mν and ν². Here ν is its frequency over
+    /// the pericentre's. Unlike n, ν changes little along the inspiral.
+    moments: [f64; 4],
+}
+
+/// The lines of each node.
+struct Spectra {
+    axis: Axis,
+    interpolation: Lobatto,
+    nodes: Vec<Vec<Line>>,
+}
+
+impl Spectra {
+    fn solve(track: &Track, noise: &NoiseCurve, refinement: usize) -> Result<Self> {
+        let axis = Axis::new(track, refinement);
+        let tolerance = TOLERANCE / refinement.pow(4) as f64;
+        let hertz = hertz(track);
+        let weight = |omega: f64| noise.search_weight(omega * hertz);
+        let mut nodes = Vec::with_capacity(axis.count);
+        for index in 0..axis.count {
+            let state = track.at_gap(axis.gap_of_node(index)).state;
+            nodes.push(lines(track.geodesic(&state), &weight, tolerance)?);
+        }
+        Ok(Self { interpolation: Lobatto::new(axis.count), axis, nodes })
+    }
+
+    /// The sums of [`Line::moments`] over the noise, at a gap where the pericentre has this frequency in Hz.
+    fn moments(&self, gap: f64, pericentre_frequency: f64, noise: &NoiseCurve) -> [f64; 4] {
+        let centre = NoiseCurve::position(pericentre_frequency);
+        let node_weights = self.interpolation.weights(self.axis.position(gap));
+        let mut sums = [0.0; 4];
+        for (lines, node_weight) in self.nodes.iter().zip(node_weights) {
+            for line in lines {
+                let weight = node_weight * noise.weight(centre + line.offset);
+                for (sum, moment) in sums.iter_mut().zip(line.moments) {
+                    *sum += weight * moment;
+                }
+            }
+        }
+        sums
+    }
+}
+
+/// The harmonics that carry all but `tolerance` of an orbit's power, weighted by a function of ω.
+fn lines(geodesic: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance: f64) -> Result<Vec<Line>> {
+    let solver = Solver::new(geodesic);
     let mut harmonics = BTreeMap::new();
     for term in search(&solver, Measure::Strain(weight), tolerance, &Backend::cpu())?.terms {
         let omega = term.omega.value;
-        harmonics.entry((term.index.m, term.index.n)).or_insert((omega, 0.0)).1 +=
-            term.action[0].value / omega;
+        let (_, power) = harmonics.entry(Harmonic::of(term.index)).or_insert((omega, 0.0));
+        *power += term.action[0].value / omega;
     }
-    let line = |((m, _), (omega, power)): ((i32, i32), (f64, f64))| {
-        let (m, nu, power) = (f64::from(m), omega / motion.fastest_turn(), power / trend(motion.p, motion.e));
-        Line {
-            offset: nu.ln() / STEP,
-            moments: [1.0, m * m, 2.0 * m * nu, nu * nu].map(|factor| factor * power),
-        }
-    };
-    Ok(harmonics.into_iter().map(line).collect())
+    let mut lines = Vec::with_capacity(harmonics.len());
+    for (harmonic, (omega, power)) in harmonics {
+        let m = f64::from(harmonic.m);
+        let nu = omega / geodesic.fastest_turn();
+        let power = power / trend(geodesic.p, geodesic.e);
+        let moments = [1.0, m * m, 2.0 * m * nu, nu * nu].map(|factor| factor * power);
+        lines.push(Line { offset: nu.ln() / STEP, moments });
+    }
+    Ok(lines)
 }
 
 #[cfg(test)]
@@ -171,11 +250,8 @@ mod tests {
         ];
         let mut worst = [0.0_f64; 2];
         for (m1, a, p0, e0, duration) in systems {
-            let track = Track::new(
-                &evolver,
-                &System { duration, ..System::new(m1, 10.0, a, Start::Orbit { p0, e0 }) },
-            )
-            .unwrap();
+            let system = System { duration, ..System::new(m1, 10.0, a, Start::Orbit { p0, e0 }) };
+            let track = evolver.track(&system).unwrap();
             let [quick, fine] = [1, 3].map(|refinement| loudness(&track, 1.0, &noise, refinement).unwrap());
             let errors = [quick.snr / fine.snr - 1.0, quick.dephasing / fine.dephasing - 1.0];
             println!("{m1} {a} {p0} {e0}: {quick:?} {errors:?}");

@@ -5,9 +5,15 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result, require};
 
-/// The range of ln(f/Hz) that is tabulated, and its step. Outside it a detector is deaf.
+/// The range of ln(f/Hz) that is tabulated. It holds 1e-12 to 1e6 Hz. Outside it a detector is deaf.
 const RANGE: [f64; 2] = [-28.0, 14.0];
+/// The step of that table in ln f.
 pub(super) const STEP: f64 = 0.002;
+/// Outside a curve, the weight of a search falls as this power of the frequency. It is steep, so that
+/// modes outside the band use little of the search's tolerance.
+const SEARCH_FALL: i32 = 8;
+/// The least weight of a search within a curve, which keeps the search's totals above zero.
+const SEARCH_FLOOR: f64 = 1e-200;
 
 /// Years of observation, and α, β, κ, γ and f_k of the galactic foreground: table 1 of Robson, Cornish
 /// and Liu (arXiv:1803.01944).
@@ -74,8 +80,8 @@ impl NoiseCurve {
     fn new(source: Source) -> Self {
         let mut curve = Self { source, weights: Arc::new([]) };
         let steps = ((RANGE[1] - RANGE[0]) / STEP) as usize;
-        curve.weights =
-            (0..=steps).map(|step| curve.density((RANGE[0] + STEP * step as f64).exp()).recip()).collect();
+        let frequencies = (0..=steps).map(|step| (RANGE[0] + STEP * step as f64).exp());
+        curve.weights = frequencies.map(|frequency| curve.density(frequency).recip()).collect();
         curve
     }
 
@@ -88,7 +94,8 @@ impl NoiseCurve {
             Source::Points(points) => {
                 let log = frequency.ln();
                 let after = points.partition_point(|point| point.0 < log).clamp(1, points.len() - 1);
-                let (left, right) = (points[after - 1], points[after]);
+                let left = points[after - 1];
+                let right = points[after];
                 let share = (log - left.0) / (right.0 - left.0);
                 if (0.0..=1.0).contains(&share) {
                     (left.1 + share * (right.1 - left.1)).exp()
@@ -127,25 +134,31 @@ impl NoiseCurve {
     }
 
     /// 1/S, continued beyond a user's curve so that a search for modes is led towards its band.
-    pub(super) fn guide(&self, frequency: f64) -> f64 {
+    pub(super) fn search_weight(&self, frequency: f64) -> f64 {
         let [low, high] = match &self.source {
             Source::Lisa(_) => RANGE,
             Source::Points(points) => [points[0].0, points[points.len() - 1].0],
         };
-        let (low, high) = ((low + 2.0 * STEP).exp(), (high - 2.0 * STEP).exp());
-        let inside = frequency.max(low).min(high);
-        self.weight(Self::position(inside)).max(1e-200) * (frequency / inside).min(inside / frequency).powi(8)
+        // Two steps inside an end, the table of weights is surely within the curve.
+        let lowest = (low + 2.0 * STEP).exp();
+        let highest = (high - 2.0 * STEP).exp();
+        let inside = frequency.max(lowest).min(highest);
+        let closeness = (frequency / inside).min(inside / frequency);
+        self.weight(Self::position(inside)).max(SEARCH_FLOOR) * closeness.powi(SEARCH_FALL)
     }
 }
 
+/// Equations 1, 10, 11 and 13 of Robson, Cornish and Liu, with their numbers, in metres and Hz.
 fn lisa(f: f64) -> f64 {
-    let (arm, transfer) = (2.5e9_f64, 19.09e-3);
+    let arm = 2.5e9_f64;
+    let transfer = 19.09e-3;
     let metrology = 1.5e-11_f64.powi(2) * (1.0 + (2e-3 / f).powi(4));
     let acceleration = 3e-15_f64.powi(2) * (1.0 + (0.4e-3 / f).powi(2)) * (1.0 + (f / 8e-3).powi(4));
     let link = metrology + 2.0 * (1.0 + (f / transfer).cos().powi(2)) * acceleration / (2.0 * PI * f).powi(4);
     10.0 / (3.0 * arm * arm) * link * (1.0 + 0.6 * (f / transfer).powi(2))
 }
 
+/// Their equation 14. The factor 1.8e-44 is twice their amplitude A.
 fn galaxy(f: f64, [alpha, beta, kappa, gamma, knee]: [f64; 5]) -> f64 {
     // 1 + tanh x is 2/(1 + e^(−2x)); taking logarithms keeps 0·∞ out at high frequency.
     let argument = -2.0 * gamma * (knee - f);

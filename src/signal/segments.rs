@@ -1,32 +1,43 @@
-//! Cuts a stretch of samples into segments on which phases and amplitudes are polynomials.
+//! Cuts the samples into segments, on which the phases and the amplitudes are polynomials in time.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use kerrspiral_kernels::strain::{Cubic, Run, Segment};
 use rayon::prelude::*;
 
-use super::Waveform;
-use super::amplitudes::Harmonic;
-use super::lobatto::{self, monomials};
+use super::observed::Observed;
+use super::options::WaveformOptions;
+use crate::inspiral::{Moment, Track};
+use crate::modes::Harmonic;
+use crate::modes::lobatto::{self, lagrange_polynomials};
 
-/// The change of ln(gap) within a segment. It leaves errors of 1e-7 rad in a million, and 1e-6 in the
-/// amplitude of a harmonic that changes fifty times faster than the gap.
-const CHANGE: f64 = 0.006;
+/// The most that ln(gap) changes within a segment. This leaves errors of 1e-7 rad in a million, and
+/// of 1e-6 in the amplitude of a harmonic that changes fifty times faster than the gap.
+const MAX_GAP_CHANGE: f64 = 0.006;
 /// The most samples of a segment, which is the unit of work of a thread.
 const MAX_SAMPLES: usize = 1 << 13;
 /// The most radians of Φ_φ in a segment, which keeps the arguments of sines small.
 const MAX_TURN: f64 = 1e4;
+/// A segment aims at this share of its limits, so that few have to be tried twice.
+const AIM: f64 = 0.9;
+/// The most terms of a run, which keeps the shader's loops short.
 const MAX_RUN: u32 = 512;
 
-/// Groups ascending harmonics into runs of consecutive n.
+static QUINTICS: LazyLock<[[f64; 6]; 6]> = LazyLock::new(lagrange_polynomials);
+static CUBICS: LazyLock<[[f64; 4]; 4]> = LazyLock::new(lagrange_polynomials);
+
+/// Groups ascending harmonics into runs of consecutive n, for theory (7.4).
 pub(super) fn runs(harmonics: &[Harmonic]) -> Vec<Run> {
     let mut runs: Vec<Run> = Vec::new();
-    for (index, &(m, n)) in harmonics.iter().enumerate() {
-        let (m, n) = (f64::from(m), f64::from(n));
+    for (index, harmonic) in harmonics.iter().enumerate() {
+        let m = f64::from(harmonic.m);
+        let n = f64::from(harmonic.n);
         match runs.last_mut() {
             Some(run) if run.m == m && run.highest_n + 1.0 == n && run.terms < MAX_RUN => {
-                (run.highest_n, run.terms) = (n, run.terms + 1);
+                run.highest_n = n;
+                run.terms += 1;
             }
             _ => runs.push(Run { m, highest_n: n, first_term: index as u32, terms: 1 }),
         }
@@ -34,88 +45,104 @@ pub(super) fn runs(harmonics: &[Harmonic]) -> Vec<Run> {
     runs
 }
 
-impl Waveform {
-    /// The ends of the segments that cover all samples. They do not depend on what is asked for
-    /// later, so neither do the samples.
-    pub(super) fn cut(&self, samples: usize) -> Vec<usize> {
-        let (mut ends, mut first, dt) = (Vec::new(), 0, self.options.dt);
-        let mut length = MAX_SAMPLES;
-        while first < samples {
-            length = length.min(samples - first);
-            let [(before, start), (after, end)] =
-                self.track.at([first, first + length - 1].map(|index| index as f64 * dt))[..]
-            else {
-                unreachable!("two times give two states")
-            };
-            let excess = ((before / after).ln() / CHANGE).max((end.phase_phi - start.phase_phi) / MAX_TURN);
-            if excess <= 1.0 || length == 1 {
-                first += length;
-                ends.push(first);
-            }
-            length = ((length as f64 * (0.9 / excess).min(2.0)) as usize)
-                .clamp(1 + usize::from(excess < 0.5), MAX_SAMPLES);
+/// The samples of each segment. The segments cover all samples and do not depend on which are asked
+/// for later, so the values of the samples do not either.
+pub(super) fn cut(track: &Track, dt: f64, samples: usize) -> Vec<Range<usize>> {
+    let mut segments = Vec::new();
+    let mut first = 0;
+    let mut length = MAX_SAMPLES;
+    while first < samples {
+        length = length.min(samples - first);
+        let start = track.at_time(first as f64 * dt);
+        let end = track.at_time((first + length - 1) as f64 * dt);
+        let gap_change = (start.gap / end.gap).ln();
+        let turn = end.state.phase_phi - start.state.phase_phi;
+        let share_of_limit = (gap_change / MAX_GAP_CHANGE).max(turn / MAX_TURN);
+        if share_of_limit <= 1.0 || length == 1 {
+            segments.push(first..first + length);
+            first += length;
         }
-        ends
+        // The length at most doubles. Rounding down must not hold it at 1 when there is room for 2.
+        let growth = (AIM / share_of_limit).min(2.0);
+        let shortest = if share_of_limit < 0.5 { 2 } else { 1 };
+        length = ((length as f64 * growth) as usize).clamp(shortest, MAX_SAMPLES);
+    }
+    segments
+}
+
+/// Fits the polynomials of segments. Their variable x runs from −1 at the first sample to 1 at the last.
+pub(super) struct Fitter<'a> {
+    pub track: &'a Track,
+    pub observed: &'a Observed,
+    pub options: &'a WaveformOptions,
+}
+
+impl Fitter<'_> {
+    /// The parts of `segments` that lie within `wanted`, and the amplitudes of each in turn.
+    pub fn fit(&self, segments: &[Range<usize>], wanted: &Range<usize>) -> (Vec<Segment>, Vec<Cubic>) {
+        let terms = self.observed.harmonics.len();
+        let mut amplitudes = vec![Cubic::default(); segments.len() * terms];
+        let fit_one = |(index, cubics): (usize, &mut [Cubic])| {
+            self.fit_amplitudes(&segments[index], cubics);
+            self.segment(&segments[index], wanted, index * terms)
+        };
+        let fitted = amplitudes.par_chunks_mut(terms).enumerate().map(fit_one).collect();
+        (fitted, amplitudes)
     }
 
-    /// The parts of `segments` that lie within `wanted`, and their amplitudes.
-    pub(super) fn polynomials(
-        &self,
-        segments: Range<usize>,
-        wanted: &Range<usize>,
-    ) -> (Vec<Segment>, Vec<Cubic>) {
-        let (quintic, cubic, terms) = (monomials::<6>(), monomials::<4>(), self.amplitudes.harmonics.len());
-        let (scale, chi2, options) =
-            (self.track.strain_scale(self.options.distance), self.track.system.chi2, &self.options);
-        let mut amplitudes = vec![Cubic::default(); segments.len() * terms];
-        let origin = segments.start;
-        let fit = |(index, cubics): (usize, &mut [Cubic])| {
-            let (first, end) = (index.checked_sub(1).map_or(0, |before| self.ends[before]), self.ends[index]);
-            let span = (end - 1 - first) as f64;
-            let states = |count| {
-                self.track
-                    .at((0..count)
-                        .map(|node| (first as f64 + span * lobatto::node(node, count)) * options.dt))
-            };
+    fn segment(&self, samples: &Range<usize>, wanted: &Range<usize>, first_amplitude: usize) -> Segment {
+        let first = samples.start.max(wanted.start);
+        let step = 2.0 / (samples.len() - 1).max(1) as f64;
+        Segment {
+            phases: self.fit_phases(samples),
+            start: (first - samples.start) as f64 * step - 1.0,
+            step,
+            first_sample: (first - wanted.start) as u32,
+            samples: (samples.end.min(wanted.end) - first) as u32,
+            first_amplitude: first_amplitude as u32,
+            padding: 0,
+        }
+    }
 
-            let phases: Vec<[f64; 2]> = (states(6).iter())
-                .map(|(_, state)| {
-                    [
-                        state.phase_r + chi2 * state.delta_phase_r,
-                        state.phase_phi + chi2 * state.delta_phase_phi,
-                    ]
-                })
-                .collect();
-            let mut phases_fit = quintic.map(|row| {
-                [0, 1].map(|which| {
-                    row.iter()
-                        .zip(&phases)
-                        .map(|(weight, phase)| weight * (phase[which] - phases[0][which]))
-                        .sum::<f64>()
-                })
-            });
-            for (which, initial) in [options.phase_r0, options.phase_phi0].into_iter().enumerate() {
-                phases_fit[0][which] += phases[0][which] % TAU + initial % TAU;
-            }
-            for (node, (gap, _)) in states(4).into_iter().enumerate() {
-                for (polynomial, value) in cubics.iter_mut().zip(self.amplitudes.at(gap)) {
-                    for (coefficient, row) in polynomial.iter_mut().zip(&cubic) {
-                        let term = value * (scale * row[node]);
-                        *coefficient = [coefficient[0] + term.re, coefficient[1] + term.im];
-                    }
+    /// The inspiral at Lobatto node `index` of `count` within a segment.
+    fn at_node(&self, samples: &Range<usize>, index: usize, count: usize) -> Moment {
+        let sample = samples.start as f64 + (samples.len() - 1) as f64 * lobatto::node(index, count);
+        self.track.at_time(sample * self.options.dt)
+    }
+
+    /// Ψ_r and Ψ_φ of theory (7.2), without whole turns.
+    fn fit_phases(&self, samples: &Range<usize>) -> [[f64; 2]; 6] {
+        let chi2 = self.track.system.chi2;
+        let at_nodes: [[f64; 2]; 6] = std::array::from_fn(|index| {
+            let state = self.at_node(samples, index, QUINTICS.len()).state;
+            [state.phase_r + chi2 * state.delta_phase_r, state.phase_phi + chi2 * state.delta_phase_phi]
+        });
+        let mut fit = [[0.0; 2]; 6];
+        for (which, initial) in [self.options.phase_r0, self.options.phase_phi0].into_iter().enumerate() {
+            // Only the change within the segment is fitted, which keeps rounding small.
+            let start = at_nodes[0][which];
+            for (phases, polynomial) in at_nodes.iter().zip(&*QUINTICS) {
+                for (coefficient, weight) in fit.iter_mut().zip(polynomial) {
+                    coefficient[which] += weight * (phases[which] - start);
                 }
             }
-            let (from, step) = (first.max(wanted.start), 2.0 / span.max(1.0));
-            Segment {
-                phases: phases_fit,
-                start: (from - first) as f64 * step - 1.0,
-                step,
-                first_sample: (from - wanted.start) as u32,
-                samples: (end.min(wanted.end) - from) as u32,
-                first_amplitude: ((index - origin) * terms) as u32,
-                padding: 0,
+            fit[0][which] += start % TAU + initial % TAU;
+        }
+        fit
+    }
+
+    /// Adds (2μ/D) A_mn of each harmonic to its cubic.
+    fn fit_amplitudes(&self, samples: &Range<usize>, cubics: &mut [Cubic]) {
+        let scale = self.track.strain_scale(self.options.distance);
+        for (index, polynomial) in CUBICS.iter().enumerate() {
+            let gap = self.at_node(samples, index, CUBICS.len()).gap;
+            for (cubic, value) in cubics.iter_mut().zip(self.observed.at(gap)) {
+                for (coefficient, weight) in cubic.iter_mut().zip(polynomial) {
+                    let term = value * (scale * weight);
+                    coefficient[0] += term.re;
+                    coefficient[1] += term.im;
+                }
             }
-        };
-        (segments.into_par_iter().zip(amplitudes.par_chunks_mut(terms)).map(fit).collect(), amplitudes)
+        }
     }
 }

@@ -68,8 +68,6 @@ pub(crate) struct Solver<T> {
     hole: Hole<T>,
     /// Ω_r and Ω_φ.
     pub frequencies: [T; 2],
-    /// The polar angle at which harmonics are also evaluated.
-    pub observer: Option<f64>,
     /// Multiplies every mode's number of nodes.
     pub oversampling: f64,
 }
@@ -81,7 +79,7 @@ impl<T: Working> Solver<T> {
     pub fn new(motion: Motion<T>) -> Self {
         let grids = Grids::new(motion);
         let hole = Hole { a: motion.a, kappa: motion.kappa() };
-        Self { frequencies: grids.path.frequencies(), grids, hole, observer: None, oversampling: 1.0 }
+        Self { frequencies: grids.path.frequencies(), grids, hole, oversampling: 1.0 }
     }
 
     pub fn motion(&self) -> &Motion<T> {
@@ -127,7 +125,7 @@ impl<T: Working> Solver<T> {
                 modes,
                 accuracy: entries.iter().map(|entry| requests[entry.0].accuracy).fold(1.0, f64::min),
                 horizon: horizon(entries[0].0),
-                observer: self.observer,
+                observer: None,
             })
             .collect();
 

@@ -1,0 +1,58 @@
+//! What stands in for `gpu.rs` without the feature `gpu`. There is no adapter and a [`Gpu`] cannot
+//! exist, so the code that uses one compiles unchanged and never runs.
+
+use std::convert::Infallible;
+
+use super::adapter::Adapter;
+use super::precision::Precision;
+use super::shader::Shader;
+use crate::error::{Error, Result};
+
+/// The adapters of this machine. There are none, since this build lacks the feature `gpu`.
+pub fn adapters() -> Vec<Adapter> {
+    Vec::new()
+}
+
+pub(crate) struct Buffer;
+pub(crate) struct Bindings;
+
+#[derive(Debug)]
+pub(crate) struct Gpu {
+    pub adapter: Adapter,
+    never: Infallible,
+}
+
+impl Gpu {
+    pub fn candidates(_: Precision, _: bool) -> impl Iterator<Item = Result<Self>> {
+        let cause = "this build has no GPU support: use --backend cpu, or build with the feature `gpu`";
+        std::iter::once(Err(Error::Device(cause.into())))
+    }
+
+    pub fn largest_buffer(&self) -> usize {
+        match self.never {}
+    }
+
+    pub fn upload<T>(&self, _: &[T]) -> Buffer {
+        match self.never {}
+    }
+
+    pub fn zeros(&self, _: usize) -> Buffer {
+        match self.never {}
+    }
+
+    pub fn with_scratch<T>(&self, _: usize, _: impl FnOnce(&Buffer) -> T) -> T {
+        match self.never {}
+    }
+
+    pub fn bind(&self, _: Shader, _: &[&Buffer]) -> Bindings {
+        match self.never {}
+    }
+
+    pub fn dispatch(&self, _: &Bindings, _: usize) {
+        match self.never {}
+    }
+
+    pub fn download<T>(&self, _: &Buffer) -> Result<Vec<T>> {
+        match self.never {}
+    }
+}

@@ -1,0 +1,7 @@
+//! The host's side of shaders/inspiral/.
+
+mod band;
+mod real;
+mod run;
+
+pub(super) use run::{evolve, sort_key};

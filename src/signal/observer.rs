@@ -1,0 +1,63 @@
+//! The projection of amplitudes on one direction in the source's frame.
+
+use std::collections::BTreeMap;
+use std::ops::Mul;
+
+use num_complex::Complex64;
+
+use crate::modes::spherical_harmonics;
+
+/// A direction (θ, φ). It keeps the spherical harmonics that it has needed so far.
+pub(super) struct Observer {
+    cos_theta: f64,
+    phi: f64,
+    by_m: BTreeMap<i32, Basis>,
+}
+
+/// The spherical harmonics of one m.
+struct Basis {
+    /// Y_jm(θ), from j₀ on.
+    direct: Vec<f64>,
+    /// Y_jm(π − θ).
+    mirrored: Vec<f64>,
+    /// e^(imφ).
+    azimuth: Complex64,
+}
+
+impl Observer {
+    pub fn new(theta: f64, phi: f64) -> Self {
+        Self { cos_theta: theta.cos(), phi, by_m: BTreeMap::new() }
+    }
+
+    /// A_mn and A_(−m,−n) of theory (7.9), for the amplitude `factor` Σ_j `coefficients[j − j₀]` Y_jm.
+    pub fn project<T>(&mut self, m: i32, factor: Complex64, coefficients: &[T]) -> [Complex64; 2]
+    where
+        T: Copy + Mul<f64, Output = T> + std::iter::Sum + Into<Complex64>,
+    {
+        let basis = self.basis(m, coefficients.len());
+        let factor = factor * basis.azimuth;
+        let direct: Complex64 = dot(coefficients, &basis.direct).into();
+        let mirrored: Complex64 = dot(coefficients, &basis.mirrored).into();
+        [factor * direct, (factor * mirrored).conj()]
+    }
+
+    /// The basis of this m, with at least `count` harmonics.
+    fn basis(&mut self, m: i32, count: usize) -> &Basis {
+        let azimuth = || Complex64::cis(f64::from(m) * self.phi);
+        let basis = self.by_m.entry(m).or_insert_with(|| Basis {
+            direct: Vec::new(),
+            mirrored: Vec::new(),
+            azimuth: azimuth(),
+        });
+        if basis.direct.len() < count {
+            // Twice as many leave room for the higher l that are still to come.
+            basis.direct = spherical_harmonics(m, self.cos_theta, 2 * count);
+            basis.mirrored = spherical_harmonics(m, -self.cos_theta, 2 * count);
+        }
+        basis
+    }
+}
+
+fn dot<T: Copy + Mul<f64, Output = T> + std::iter::Sum>(coefficients: &[T], basis: &[f64]) -> T {
+    coefficients.iter().zip(basis).map(|(&coefficient, &value)| coefficient * value).sum()
+}
