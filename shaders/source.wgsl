@@ -1,4 +1,4 @@
-// The source integrals of many modes. The twin of kernels/src/teukolsky/source.rs.
+// The source integrals of many modes, theory (2.19). The twin of kernels/src/teukolsky/source.rs.
 // One workgroup takes one mode, and its invocations share out the nodes.
 
 // (value, derivative)
@@ -55,6 +55,7 @@ struct Sums {
 
 var<workgroup> partial: array<Sums, WORKGROUP_SIZE>;
 
+// The product of two duals.
 fn mul(x: Dual, y: Dual) -> Dual {
     return x.x * y + Dual(0.0lf, x.y * y.x);
 }
@@ -63,6 +64,7 @@ fn times(z: Complex, factor: Dual) -> Complex {
     return Complex(mul(z.xy, factor), mul(z.zw, factor));
 }
 
+// i·z·factor
 fn times_i(z: Complex, factor: Dual) -> Complex {
     return times(Complex(-z.zw, z.xy), factor);
 }
@@ -71,23 +73,27 @@ fn product(z: Complex, w: Complex) -> Complex {
     return times(z, w.xy) + times_i(z, w.zw);
 }
 
-fn turn(angle: Dual) -> Complex {
+// e^(i·angle)
+fn unit_phase(angle: Dual) -> Complex {
     let unit = phase(angle.x);
     return Complex(unit.x, -unit.y * angle.y, unit.y, unit.x * angle.y);
 }
 
+// The factors of F_j and of dF_j/dr in theory (2.18).
 struct Projection {
     g: Complex,
     d: Complex,
 }
 
-// G and D summed over both signs of (ṙ, t, φ). Each weight holds its even part, then its odd part.
+// Sums over the outward and the inward half of the orbit, which differ in the signs of ṙ, t and φ.
+// Each weight holds its even part, then its odd part.
 fn project(weights: Weights, k: Dual, b: Dual, orbit: Complex) -> Projection {
     let imaginary = times(weights.of_k, k) + times(weights.of_b, b);
     let g = times(Complex(weights.w.xy, imaginary.xy), orbit.xy) + times_i(Complex(weights.w.zw, imaginary.zw), orbit.zw);
     return Projection(g, Complex(mul(weights.of_slope.xy, orbit.xy), mul(weights.of_slope.zw, orbit.zw)));
 }
 
+// What one node adds to the integrals of a mode: theory (2.17) and (2.18).
 fn term(mode: Mode, index: u32) -> Sums {
     let node = nodes[mode.first_node + index];
     let values = radial[mode.first_radial + index * mode.radial_stride];
@@ -97,7 +103,7 @@ fn term(mode: Mode, index: u32) -> Sums {
     let l1 = mul(b, s) + mode.harmonic_slope;
     let l2 = 2.0lf * mul(b, l1) - mul(mode.eigenvalue, s);
     let k = mul(omega, node.r2_a2) - Dual(mode.a * mode.m, 0.0lf);
-    let orbit = turn(mul(omega, node.t) - mode.m * node.phi);
+    let orbit = unit_phase(mul(omega, node.t) - mode.m * node.phi);
     let p1 = project(node.weights[0], k, b, orbit);
     let p2 = project(node.weights[1], k, b, orbit);
     let p3 = project(node.weights[2], k, b, orbit);
@@ -121,7 +127,8 @@ fn term(mode: Mode, index: u32) -> Sums {
     c1 += product(second, Complex(delta_slope, -2.0lf * k));
     c0 += times_i(third, 6.0lf * omega) + product(second, Complex(mode.eigenvalue, 3.0lf * omega_r));
 
-    let theta = turn(mul(omega, node.tortoise) - mode.m * node.twist);
+    // R_in and R_up, from theory (2.7) and (2.8).
+    let theta = unit_phase(mul(omega, node.tortoise) - mode.m * node.twist);
     let slope = product(values[0], Complex(2.0lf * delta_slope, -2.0lf * k)) + times(values[1], node.delta);
     let inner = product(c1, slope) + product(c0, times(values[0], node.delta));
     let infinity = product(inner, times(Complex(theta.xy, -theta.zw), node.delta));

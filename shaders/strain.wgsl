@@ -1,4 +1,4 @@
-// The sum over modes at many times. The twin of kernels/src/strain.rs.
+// The sum over modes at many times, by theory (7.4). The twin of kernels/src/strain.rs.
 // One invocation takes one sample, so neighbours read the same amplitudes.
 
 struct Run {
@@ -24,23 +24,31 @@ struct Segment {
 // The real and imaginary parts, and the count of terms that shows the sample is finished.
 @group(0) @binding(3) var<storage, read_write> strain: array<array<f64, 3>>;
 
+// The product of two complex numbers.
 fn product(z: vec2<f64>, w: vec2<f64>) -> vec2<f64> {
     return z * w.x + vec2(-z.y, z.x) * w.y;
 }
 
+// The index of the segment that holds a sample, by bisection.
+fn segment_of(sample: u32) -> u32 {
+    var low = 0u;
+    var high = arrayLength(&segments);
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if segments[middle].first_sample <= sample { low = middle; } else { high = middle; }
+    }
+    return low;
+}
+
+// Adds the terms of `runs` to each sample.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if id.x >= arrayLength(&strain) {
         return;
     }
-    var low = 0u;
-    var high = arrayLength(&segments);
-    while high - low > 1u {
-        let middle = (low + high) / 2u;
-        if segments[middle].first_sample <= id.x { low = middle; } else { high = middle; }
-    }
-    let segment = &segments[low];
+    let segment = &segments[segment_of(id.x)];
     let x = segment.start + segment.step * f64(id.x - segment.first_sample);
+    // Ψ_r and Ψ_φ.
     var phases = segment.phases[5];
     for (var power = 4; power >= 0; power--) {
         phases = phases * x + segment.phases[power];

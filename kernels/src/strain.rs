@@ -1,7 +1,7 @@
 //! The sum over modes at many times, one time in each lane. The twin of shaders/strain.wgsl.
 //!
-//! h = Σ A_mn e^(−i(mΦ_φ + nΦ_r)). For consecutive n this is a polynomial in e^(iΦ_r), so a mode
-//! costs ten multiply-adds and no sine.
+//! h = Σ A_mn e^(−i(mΨ_φ + nΨ_r)). For consecutive n this is the polynomial in e^(iΨ_r) of theory (7.4),
+//! so a term costs ten multiply-adds and no sine.
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::Simd;
@@ -30,7 +30,7 @@ pub struct Run {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Segment {
-    /// The coefficients of x⁰ to x⁵ of Φ_r and Φ_φ.
+    /// The coefficients of x⁰ to x⁵ of the phases Ψ_r and Ψ_φ.
     pub phases: [[f64; 2]; 6],
     /// x at the first sample.
     pub start: f64,
@@ -46,7 +46,8 @@ pub struct Segment {
     pub padding: u32,
 }
 
-/// Independent sums in flight, which hide the latency of Horner's rule.
+/// The vectors of samples that are summed side by side. Each step of Horner's rule waits for the last
+/// one, so a single sum would leave the processor idle.
 const CHAINS: usize = 2;
 
 /// Fills `strain` with the samples of one segment.
@@ -66,8 +67,11 @@ fn sum_lanes<S: Simd>(
     let lanes = zero.load(&std::array::from_fn(|lane| lane as f64));
     let nothing = Complex::real(zero);
     for (block, samples) in strain.chunks_mut(CHAINS * LANES).enumerate() {
-        let (mut x, mut phases, mut radial, mut totals) =
-            ([zero; CHAINS], [nothing; CHAINS], [nothing; CHAINS], [nothing; CHAINS]);
+        let mut x = [zero; CHAINS];
+        // Ψ_r is held as the real part, and Ψ_φ as the imaginary part.
+        let mut phases = [nothing; CHAINS];
+        let mut radial = [nothing; CHAINS];
+        let mut totals = [nothing; CHAINS];
         for chain in 0..CHAINS {
             x[chain] = (lanes + ((block * CHAINS + chain) * LANES) as f64) * segment.step + segment.start;
             phases[chain] = horner(&segment.phases, x[chain]);
@@ -87,10 +91,10 @@ fn sum_lanes<S: Simd>(
             }
         }
         for (samples, total) in samples.chunks_mut(LANES).zip(totals) {
-            for (sample, (re, im)) in
-                samples.iter_mut().zip(total.re.to_array().into_iter().zip(total.im.to_array()))
-            {
-                *sample = [re, im];
+            let re = total.re.to_array();
+            let im = total.im.to_array();
+            for (lane, sample) in samples.iter_mut().enumerate() {
+                *sample = [re[lane], im[lane]];
             }
         }
     }

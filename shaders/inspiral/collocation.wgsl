@@ -1,4 +1,4 @@
-// Lobatto collocation on τ ∈ [0, 1].
+// Lobatto collocation on τ ∈ [0, 1]. WGSL has no vector of eight, so arithmetic on nodes is spelled out.
 
 fn times(x: Nodes, y: Nodes) -> Nodes {
     return Nodes(x[0] * y[0], x[1] * y[1]);
@@ -13,7 +13,7 @@ fn plus(x: Nodes, y: Nodes) -> Nodes {
 }
 
 // factor·x + offset
-fn line(x: Nodes, factor: Real, offset: Real) -> Nodes {
+fn affine(x: Nodes, factor: Real, offset: Real) -> Nodes {
     return Nodes(x[0] * factor + offset, x[1] * factor + offset);
 }
 
@@ -21,10 +21,19 @@ fn node(values: Nodes, index: u32) -> Real {
     return select(values[0], values[1], index >= 4u)[index % 4u];
 }
 
+fn at_start(values: Nodes) -> Real {
+    return values[0].x;
+}
+
+fn at_end(values: Nodes) -> Real {
+    return values[1].w;
+}
+
 fn any_positive(values: Nodes) -> bool {
     return any(max(values[0], values[1]) > Four());
 }
 
+// The first node from `first` on at which `values` is positive, or else the last node.
 fn first_positive(values: Nodes, first: u32) -> u32 {
     var index = first;
     while index < 7u && !(node(values, index) > 0.0) {
@@ -33,29 +42,32 @@ fn first_positive(values: Nodes, first: u32) -> u32 {
     return index;
 }
 
+// The integral of a rate along a step, held as the means of theory (6.3).
 struct Integral {
     start: Real,
     means: Nodes,
 }
 
-fn half_means(rates: Nodes, side: u32) -> Four {
+fn means_of_four(rates: Nodes, side: u32) -> Four {
     let m = &settings.means;
     return m[0][side] * rates[0].x + m[1][side] * rates[0].y + m[2][side] * rates[0].z + m[3][side] * rates[0].w
         + m[4][side] * rates[1].x + m[5][side] * rates[1].y + m[6][side] * rates[1].z + m[7][side] * rates[1].w;
 }
 
 fn integral(start: Real, rates: Nodes) -> Integral {
-    return Integral(start, Nodes(half_means(rates, 0u), half_means(rates, 1u)));
+    return Integral(start, Nodes(means_of_four(rates, 0u), means_of_four(rates, 1u)));
 }
 
+// `start` plus the integral of d/dτ from the start of the step to each node.
 fn at_nodes(start: Real, rates: Nodes) -> Nodes {
-    return line(times(integral(start, rates).means, settings.nodes), 1.0, start);
+    return affine(times(integral(start, rates).means, settings.nodes), 1.0, start);
 }
 
 fn end_of(sum: Integral) -> Real {
-    return sum.start + sum.means[1].w;
+    return sum.start + at_end(sum.means);
 }
 
+// A point within a step, and the Lagrange polynomials of theory (6.2) there.
 struct Place {
     tau: Real,
     basis: Nodes,
@@ -67,10 +79,10 @@ fn others(factors: Four) -> Four {
 }
 
 fn place_at(tau: Real) -> Place {
-    let factors = line(settings.nodes, -1.0, tau);
+    let factors = affine(settings.nodes, -1.0, tau);
     let rest = Nodes(others(factors[0]), others(factors[1]));
     let products = Nodes(rest[0] * (rest[1].x * factors[1].x), rest[1] * (rest[0].x * factors[0].x));
-    return Place(tau, times(products, settings.leads));
+    return Place(tau, times(products, settings.barycentric));
 }
 
 fn value_at(place: Place, values: Nodes) -> Real {
@@ -78,20 +90,25 @@ fn value_at(place: Place, values: Nodes) -> Real {
     return terms.x + terms.y + terms.z + terms.w;
 }
 
+// Theory (6.4).
 fn integral_at(place: Place, sum: Integral) -> Real {
     return sum.start + place.tau * value_at(place, sum.means);
 }
 
 // Where `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
 fn place_of_zero(values: Nodes, after: u32) -> Place {
-    let bounds = vec2(node(settings.nodes, after - 1u), node(settings.nodes, after));
-    var before = vec2(bounds.x, node(values, after - 1u));
-    var last = vec2(bounds.y, node(values, after));
-    var place = place_at(last.x);
-    for (var round = 0; round < 6 && last.y != before.y; round++) {
-        place = place_at(min(max(last.x - last.y * (last.x - before.x) / (last.y - before.y), bounds.x), bounds.y));
-        before = last;
-        last = vec2(place.tau, value_at(place, values));
+    let low = node(settings.nodes, after - 1u);
+    let high = node(settings.nodes, after);
+    var earlier_tau = low;
+    var earlier_value = node(values, after - 1u);
+    var place = place_at(high);
+    var value = node(values, after);
+    for (var round = 0u; round < ZERO_ROUNDS && value != earlier_value; round++) {
+        let tau = place.tau - value * (place.tau - earlier_tau) / (value - earlier_value);
+        earlier_tau = place.tau;
+        earlier_value = value;
+        place = place_at(min(max(tau, low), high));
+        value = value_at(place, values);
     }
     return place;
 }
@@ -99,18 +116,21 @@ fn place_of_zero(values: Nodes, after: u32) -> Place {
 // Where a monotonic integral, whose rates are `rates`, reaches `goal`, by Newton's method.
 fn place_of_value(sum: Integral, rates: Nodes, goal: Real) -> Place {
     let wanted = goal - sum.start;
-    let share = wanted / rates[0].x;
-    let bend = sum.means[1].w / rates[0].x - 1.0;
-    var place = place_at(min(2.0 * share / (1.0 + sqrt(max(1.0 + 4.0 * bend * share, 0.0))), 1.0));
-    for (var round = 0; round < 4; round++) {
+    // The first guess solves τ + curvature·τ² = linear. That parabola has the integral's first slope and its end.
+    let linear = wanted / at_start(rates);
+    let curvature = at_end(sum.means) / at_start(rates) - 1.0;
+    let guess = 2.0 * linear / (1.0 + sqrt(max(1.0 + 4.0 * curvature * linear, 0.0)));
+    var place = place_at(min(guess, 1.0));
+    for (var round = 0u; round < TIME_ROUNDS; round++) {
         let tau = place.tau - (place.tau * value_at(place, sum.means) - wanted) / value_at(place, rates);
         place = place_at(min(max(tau, 0.0), 1.0));
     }
     return place;
 }
 
-// e^x for |x| up to 2. It squares e^x − 1, which keeps single precision's digits.
-fn half_exp(argument: Four) -> Four {
+// e^x for |x| up to 2: the Taylor series of e^(x/8) up to the tenth power, squared three times.
+// It carries e^x − 1 through the squarings, which keeps single precision's digits.
+fn exp_of_four(argument: Four) -> Four {
     let x = argument * 0.125;
     var sum = 1.0 + x * (1.0 / 9.0) * (1.0 + x * 0.1);
     sum = 1.0 + x * (1.0 / 7.0) * (1.0 + x * 0.125 * sum);
@@ -123,5 +143,5 @@ fn half_exp(argument: Four) -> Four {
 }
 
 fn exponential(x: Nodes) -> Nodes {
-    return Nodes(half_exp(x[0]), half_exp(x[1]));
+    return Nodes(exp_of_four(x[0]), exp_of_four(x[1]));
 }

@@ -1,7 +1,8 @@
 // The buffers of the inspiral shader. The host defines `Real` as f64 or f32, and the constants that
 // it shares with kernels/src/inspiral/, whose files have the same names as their twins here.
 
-// Four of a step's nodes, or four of the table's functions.
+// Four of a step's nodes, or four of the table's functions. The sixteen functions of theory (5.3) are
+// taken as four such fours, numbered from 0.
 alias Four = vec4<Real>;
 // A value at each of a step's eight nodes.
 alias Nodes = array<Four, 2>;
@@ -10,19 +11,22 @@ alias Nodes = array<Four, 2>;
 alias Two = array<Real, 2>;
 alias Three = array<Real, 3>;
 
+// The first three fields are the `Rule` of collocation.rs. src/inspiral/gpu/band.rs fills them all.
 struct Settings {
     nodes: Nodes,
-    leads: Nodes,
+    barycentric: Nodes,
     means: array<Nodes, 8>,
-    // The top eccentricity, then the three numbers of the layer's width.
-    layer: Four,
-    // The bend of the eccentricity coordinate, and the top eccentricity after bending.
+    // The `Layer` of table.rs, and its top eccentricity after bending.
+    top: Real,
+    width: Three,
     bend: Real,
     bent_top: Real,
+    // gap^(1/4) at which to stop.
     stop: Real,
+    // The highest eccentricity of a start.
     max_e: Real,
     // The relative miss at which a search may take its last step; without ringing, then with.
-    close: Two,
+    search_tolerances: Two,
     // gap^(1/4) at the patches' edges, from the outside in.
     edges: array<Real, MAX_PATCHES + 1>,
 }
@@ -49,6 +53,7 @@ struct Shape {
     series: array<Series, 2 * MAX_PATCHES>,
 }
 
+// `Task`, `Point`, `Outcome` and `Cursor` have the fields of their twins, which explain them.
 struct Task {
     kind: Real,
     spin: Real,
@@ -96,17 +101,20 @@ struct Cursor {
 // All that an inspiral keeps between dispatches. It starts as zeros.
 struct Progress {
     cursor: Cursor,
+    // For r, then φ.
     phase: vec2<Real>,
     delta_phase: vec2<Real>,
     // The start that is being tried, and dg/dt and de/dg there.
-    start: vec2<Real>,
-    start_rates: vec2<Real>,
+    start_x: Real,
+    start_e: Real,
+    start_gap_rate: Real,
+    start_e_slope: Real,
     // The length of the step that ends on the duration, and how often it has been tried.
-    last_h: Real,
-    last_tries: u32,
+    duration_h: Real,
+    duration_tries: u32,
     stage: u32,
     steps: u32,
-    rounds: u32,
+    trials: u32,
     next_sample: u32,
     marks: u32,
     // Which patch `scratch` holds, from 1, and how many fours of its functions.
@@ -114,8 +122,10 @@ struct Progress {
     held_fours: u32,
 }
 
+// The values of `Progress::stage`, in the order in which they are passed. A start that is given as an
+// orbit goes straight to EVOLVING. Only one that is given by its last eccentricity goes BACKWARDS.
 const NEW = 0u;
-const TRACING_BACK = 1u;
+const BACKWARDS = 1u;
 const TRYING = 2u;
 const EVOLVING = 3u;
 const SAMPLING = 4u;

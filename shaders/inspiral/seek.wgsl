@@ -1,107 +1,125 @@
-// Starts that are stated by the time to the stopping gap, one step at a time.
+// The search for a start that is stated by the time to the stopping gap, one step at a time.
 
+// Begins a pass over the inspiral from this orbit.
 fn begin(stage: u32, x: Real, e: Real) {
     progress.stage = stage;
-    progress.start = vec2(x, e);
+    progress.start_x = x;
+    progress.start_e = e;
     restart(x, e);
 }
 
-// gap^(1/4) at `room` above the stopping gap, within the table.
-fn root_of_room(room: Real) -> Real {
-    return min(sqrt(sqrt(fourth(settings.stop) + room)), settings.edges[0]);
+// gap^(1/4) at this height above the stopping gap, within the table.
+fn x_at_height(height: Real) -> Real {
+    return min(sqrt(sqrt(fourth_power(settings.stop) + height)), settings.edges[0]);
 }
 
-fn guess_gap() -> Real {
-    let edge = task.slope * task.e + task.isco + fourth(settings.stop);
-    let time = 51.2 * task.time * sqrt(1.0 - task.e * task.e) / fourth(edge);
-    let near = sqrt(0.05 * time);
-    return root_of_room(edge * select(sqrt(sqrt(1.0 + 4.0 * near + time)) - 1.0, near, time < 1e-4));
+// Theory (6.17).
+fn guess_height() -> Real {
+    let last_p = task.slope * task.e + task.isco + fourth_power(settings.stop);
+    let scaled_time = PETERS_FACTOR * task.time * sqrt(1.0 - task.e * task.e) / fourth_power(last_p);
+    let near = sqrt(NEAR_GUESS * scaled_time);
+    return last_p * select(sqrt(sqrt(1.0 + 4.0 * near + scaled_time)) - 1.0, near, scaled_time < SHORT_TIME);
 }
 
+// The length of a step outward. It stops short of the table's highest eccentricity.
 fn backward_length() -> Real {
     let cursor = progress.cursor;
-    let gap = fourth(cursor.x);
-    let climb = 4.0 * gap * cursor.decay / (gap + task.slope * cursor.e) * cursor.e;
-    let headroom = 0.7 * (settings.layer.x - cursor.e) * cursor.x / max(climb, 1e-30);
-    return select(min(stride(), headroom), 0.0, progress.steps == 0u);
+    let gap = fourth_power(cursor.x);
+    let e_by_log_x = 4.0 * gap * cursor.decay / (gap + task.slope * cursor.e) * cursor.e;
+    // Where e does not rise, the floor makes this limit huge.
+    let limit = BACKWARD_SHARE * (settings.top - cursor.e) * cursor.x / max(e_by_log_x, 1e-30);
+    // The first step has no length. It only finds λ, which limits the length of the second.
+    return select(min(step_length(), limit), 0.0, progress.steps == 0u);
 }
 
-fn trace_back(step: Step) {
-    let excess = line(step.e, 1.0, -settings.max_e);
+// Uses one step outward from the stopping gap. Trials begin when the time is spent or the table ends.
+fn step_backwards(step: Step) {
+    let excess = affine(step.e, 1.0, -settings.max_e);
+    // A place beyond the step means that no start is found yet.
     var place = place_at(2.0);
-    var at_edge = excess[1].w > 0.0;
+    var at_edge = at_end(excess) > 0.0;
     if at_edge {
         place = place_of_zero(excess, first_positive(excess, 1u));
     }
     if -end_of(step.t) >= task.time {
-        let in_time = place_of_value(step.t, step.time_slope, -task.time);
-        if in_time.tau <= place.tau {
-            place = in_time;
+        let on_time = place_of_value(step.t, step.time_slope, -task.time);
+        if on_time.tau <= place.tau {
+            place = on_time;
             at_edge = false;
         }
     }
     if place.tau <= 1.0 {
         progress.marks = select(0u, AT_EDGE, at_edge);
-        begin(TRYING, progress.cursor.x + place.tau * step.h, select(value_at(place, step.e), settings.max_e, at_edge));
+        let e = select(value_at(place, step.e), settings.max_e, at_edge);
+        begin(TRYING, progress.cursor.x + place.tau * step.h, e);
     } else if step.end >= settings.edges[0] {
         progress.marks = AT_EDGE;
-        begin(TRYING, settings.edges[0], step.e[1].w);
+        begin(TRYING, settings.edges[0], at_end(step.e));
     } else {
-        advance(step, Carried());
+        advance(step, CarriedShifts());
     }
 }
 
-// One step of a trial inspiral. After its last, Newton's method moves the start.
-fn try_start(step: Step) {
+// Uses one step of a trial inspiral: theory (6.15). After the last step, Newton's method moves the start.
+fn step_trial(step: Step) {
     if progress.steps == 0u {
-        progress.start_rates = vec2(step.gap_rate[0].x, step.decay[0].x * progress.start.y);
+        progress.start_gap_rate = at_start(step.gap_rate);
+        progress.start_e_slope = at_start(step.decay) * progress.start_e;
+        // The carried shifts become those of a neighbour that starts with δe = 1 and δt = 0.
         progress.cursor.delta_e = 1.0;
-        progress.cursor.delta_t = -task.slope / step.gap_rate[0].x;
+        progress.cursor.delta_t = -task.slope / progress.start_gap_rate;
     }
-    advance(step, carry(step, Nodes(), Nodes()));
+    advance(step, carry_shifts(step, Nodes(), Nodes()));
     if step.end > settings.stop {
         return;
     }
-    let time_by_e = progress.cursor.delta_t + task.slope * progress.cursor.delta_e / step.gap_rate[1].w;
-    let close = settings.close[u32(task.rings)];
-    progress.rounds++;
+    let time_by_e = progress.cursor.delta_t + task.slope * progress.cursor.delta_e / at_end(step.gap_rate);
+    let tolerance = settings.search_tolerances[u32(task.rings)];
+    progress.trials++;
     if task.kind == KIND_TIME {
-        improve_gap(time_by_e, close);
+        improve_gap(time_by_e, tolerance);
     } else {
-        improve_orbit(time_by_e, close);
+        improve_orbit(time_by_e, tolerance);
     }
-    if progress.stage == TRYING && progress.rounds >= MAX_TRIALS {
+    if progress.stage == TRYING && progress.trials >= MAX_TRIALS {
         progress.stage = OVER;
     }
 }
 
-fn improve_gap(time_by_e: Real, close: Real) {
+// One round of `seek_gap`: theory (6.16) and (6.18).
+fn improve_gap(time_by_e: Real, tolerance: Real) {
     let time = progress.cursor.t;
     let miss = task.time / time - 1.0;
-    if progress.start.x == settings.edges[0] && miss > 1e-12 {
+    if progress.start_x == settings.edges[0] && miss > ROUNDING_MISS {
         progress.marks = AT_EDGE;
-        begin(EVOLVING, progress.start.x, task.e);
+        begin(EVOLVING, progress.start_x, task.e);
         return;
     }
-    let room = fourth(progress.start.x) - fourth(settings.stop);
-    let power = room * (-1.0 / progress.start_rates.x - time_by_e * progress.start_rates.y) / time;
+    let height = fourth_power(progress.start_x) - fourth_power(settings.stop);
+    let time_by_gap = -1.0 / progress.start_gap_rate - time_by_e * progress.start_e_slope;
+    let power = height * time_by_gap / time;
     var factor = 1.0 + miss / power * (1.0 + 0.5 * miss * (1.0 / power - 1.0));
-    if abs(miss) >= 1e-3 {
+    if abs(miss) >= SMALL_MISS {
+        // Devices have no power in double precision, and a large miss needs none.
         factor = Real(pow(f32(task.time / time), f32(1.0 / power)));
     }
-    begin(select(TRYING, EVOLVING, abs(miss) < close), root_of_room(room * factor), task.e);
+    begin(select(TRYING, EVOLVING, abs(miss) < tolerance), x_at_height(height * factor), task.e);
 }
 
-fn improve_orbit(time_by_e: Real, close: Real) {
+// One round of `seek_orbit`: theory (6.19).
+fn improve_orbit(time_by_e: Real, tolerance: Real) {
     let end = progress.cursor;
-    let x = progress.start.x;
+    let x = progress.start_x;
     let at_edge = progress.marks == AT_EDGE;
-    let across = (task.e - end.e) / end.delta_e;
-    var along = -(task.time - end.t - time_by_e * across) * progress.start_rates.x;
+    let e_change = (task.e - end.e) / end.delta_e;
+    var gap_change = -(task.time - end.t - time_by_e * e_change) * progress.start_gap_rate;
     if at_edge {
-        along = select(Real(), -across / progress.start_rates.y, x < settings.edges[0]);
+        gap_change = select(Real(), -e_change / progress.start_e_slope, x < settings.edges[0]);
     }
-    let near = abs(task.e - end.e) <= close * task.e && (at_edge || abs(task.time - end.t) <= close * task.time);
-    let e = min(progress.start.y + across + progress.start_rates.y * along, settings.max_e);
-    begin(select(TRYING, EVOLVING, near), min(x + along / (4.0 * x * x * x), settings.edges[0]), e);
+    let next_x = min(x + gap_change / (4.0 * x * x * x), settings.edges[0]);
+    let next_e = min(progress.start_e + e_change + progress.start_e_slope * gap_change, settings.max_e);
+
+    let meets_e = abs(task.e - end.e) <= tolerance * task.e;
+    let meets_time = at_edge || abs(task.time - end.t) <= tolerance * task.time;
+    begin(select(TRYING, EVOLVING, meets_e && meets_time), next_x, next_e);
 }

@@ -1,9 +1,11 @@
-// The table at one spin, and its values at the nodes of a step. Functions are taken four at a time,
-// and everything as long as a series lives in `scratch`, not in registers.
+// The sum of theory (5.7), one axis at a time. Functions are taken four at a time. The partial sums
+// are too long for registers, so they are kept in `scratch`: first those over the spin, then those
+// over the distance.
 
 // Four functions at a step's nodes.
 alias Functions = array<Nodes, 4>;
 
+// Where element `index` of this inspiral lies in `scratch`.
 fn slot(index: u32) -> u32 {
     return index * shape.capacity + row;
 }
@@ -12,8 +14,8 @@ fn series_of(four: u32) -> Series {
     return shape.series[2u * progress.cursor.patch_index + four / 2u];
 }
 
-// Sums out the spin of the first `fours` fours of the cursor's patch, unless they are there already.
-fn hold_patch(fours: u32) {
+// Sums the first `fours` fours of functions in the cursor's patch, unless `scratch` holds them already.
+fn sum_over_spin(fours: u32) {
     if progress.held_patch == progress.cursor.patch_index + 1u && progress.held_fours >= fours {
         return;
     }
@@ -22,6 +24,7 @@ fn hold_patch(fours: u32) {
         var next = series.first_coefficient;
         for (var term = 0u; term < series.terms; term++) {
             var sums = Nodes();
+            // The Chebyshev polynomials T_k and T_(k−1), from T₀ = 1 and T₋₁ = T₁.
             var basis = vec2(Real(1.0), task.spin);
             for (let end = next + counts[series.first_depth + term]; next < end; next++) {
                 sums[0] += coefficients[next][0] * basis.x;
@@ -42,8 +45,8 @@ fn next_chebyshev(twice: Nodes, here: Nodes, before: Nodes) -> Nodes {
     return Nodes(twice[0] * here[0] - before[0], twice[1] * here[1] - before[1]);
 }
 
-// Sums out the distance, which leaves series in eccentricity. Most of the arithmetic is here.
-fn fill_lines(four: u32, distance: Nodes) {
+// This leaves a series in eccentricity at each node. Most of the arithmetic is here.
+fn sum_over_distance(four: u32, distance: Nodes) {
     let series = series_of(four);
     let twice = plus(distance, distance);
     var next = four * shape.most_terms;
@@ -61,36 +64,36 @@ fn fill_lines(four: u32, distance: Nodes) {
             before = here;
             here = following;
         }
-        store_line(degree, 0u, sums[0]);
-        store_line(degree, 1u, sums[1]);
-        store_line(degree, 2u, sums[2]);
-        store_line(degree, 3u, sums[3]);
+        store_coefficient(degree, 0u, sums[0]);
+        store_coefficient(degree, 1u, sums[1]);
+        store_coefficient(degree, 2u, sums[2]);
+        store_coefficient(degree, 3u, sums[3]);
     }
 }
 
-fn store_line(degree: u32, which: u32, values: Nodes) {
+fn store_coefficient(degree: u32, which: u32, values: Nodes) {
     let first = 4u * shape.most_terms + 8u * degree + 2u * which;
     scratch[slot(first)] = values[0];
     scratch[slot(first + 1u)] = values[1];
 }
 
-fn load_line(degree: u32, which: u32) -> Nodes {
+fn load_coefficient(degree: u32, which: u32) -> Nodes {
     let first = 4u * shape.most_terms + 8u * degree + 2u * which;
     return Nodes(scratch[slot(first)], scratch[slot(first + 1u)]);
 }
 
-// The functions of the last `fill_lines`, or only its first two, at the eccentricity coordinate `x`.
-fn evaluate_lines(four: u32, x: Nodes, all_four: bool) -> Functions {
+// The four functions of the last `sum_over_distance`, or only the first two, at the eccentricity coordinate `x`.
+fn sum_over_eccentricity(four: u32, x: Nodes, all_four: bool) -> Functions {
     let twice = plus(x, x);
     var sums = Functions();
     var here = Nodes(Four(1.0), Four(1.0));
     var before = x;
     for (var degree = 0u; degree < series_of(four).rows; degree++) {
-        sums[0] = plus(sums[0], times(here, load_line(degree, 0u)));
-        sums[1] = plus(sums[1], times(here, load_line(degree, 1u)));
+        sums[0] = plus(sums[0], times(here, load_coefficient(degree, 0u)));
+        sums[1] = plus(sums[1], times(here, load_coefficient(degree, 1u)));
         if all_four {
-            sums[2] = plus(sums[2], times(here, load_line(degree, 2u)));
-            sums[3] = plus(sums[3], times(here, load_line(degree, 3u)));
+            sums[2] = plus(sums[2], times(here, load_coefficient(degree, 2u)));
+            sums[3] = plus(sums[3], times(here, load_coefficient(degree, 3u)));
         }
         let following = next_chebyshev(twice, here, before);
         before = here;

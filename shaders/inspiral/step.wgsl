@@ -1,14 +1,18 @@
 // One step in x = gap^(1/4): the path, and the linear spin shifts along it.
 
+// The path at the nodes of a step. Fields that step.rs does not explain are explained here.
 struct Step {
+    // The length in x.
     h: Real,
     end: Real,
     gap: Nodes,
     e: Nodes,
     growth: Nodes,
     gap_slope: Nodes,
+    // The table's coordinates.
     distance: Nodes,
     eccentricity: Nodes,
+    // The first four functions.
     decay: Nodes,
     decay_by_e: Nodes,
     gap_rate: Nodes,
@@ -19,15 +23,16 @@ struct Step {
 }
 
 // δe and δt − sGδe at equal gaps.
-struct Carried {
+struct CarriedShifts {
     e: Nodes,
     t: Nodes,
 }
 
-fn fourth(x: Real) -> Real {
+fn fourth_power(x: Real) -> Real {
     return (x * x) * (x * x);
 }
 
+// Puts the cursor on an orbit, at time 0.
 fn restart(x: Real, e: Real) {
     var index = 0u;
     while index + 1u < shape.patches && !(settings.edges[index + 1u] < x) {
@@ -37,43 +42,55 @@ fn restart(x: Real, e: Real) {
     progress.steps = 0u;
 }
 
-fn stride() -> Real {
+// Theory (6.13).
+fn step_length() -> Real {
     let cursor = progress.cursor;
-    let far = fourth(cursor.x) / (fourth(cursor.x) + task.isco);
+    let far = fourth_power(cursor.x) / (fourth_power(cursor.x) + task.isco);
     return cursor.x / (STEPS_NEAR + far * (STEPS_FAR + STEPS_ECCENTRIC * cursor.e / (1.0 - cursor.e)));
 }
 
+// ln(e/e_start) at the nodes, by Newton's method: theory (6.5) to (6.8).
+fn solve_log_growth(gap: Nodes, gap_slope: Nodes) -> Nodes {
+    let cursor = progress.cursor;
+    let rounds = NEWTON_ROUNDS + select(0u, 1u, cursor.decay == 0.0);
+    let guess = over(affine(gap_slope, cursor.decay, 0.0), affine(gap, 1.0, task.slope * cursor.e));
+    var log_growth = at_nodes(0.0, guess);
+    for (var round = 0u; round < rounds; round++) {
+        let e = affine(exponential(log_growth), cursor.e, 0.0);
+        // dg/dτ times the scale that both stored functions share.
+        let weight = over(gap_slope, plus(gap, affine(e, task.slope, 0.0)));
+        let inside = Nodes(min(e[0], Four(settings.top)), min(e[1], Four(settings.top)));
+        let stored = sum_over_eccentricity(0u, eccentricity_coordinate(gap, inside), false);
+        let residual = plus(at_nodes(0.0, times(stored[0], weight)), affine(log_growth, -1.0, 0.0));
+        let feedback = times(stored[1], weight);
+        let factor = exponential(at_nodes(0.0, feedback));
+        let correction = times(factor, at_nodes(0.0, over(times(feedback, residual), factor)));
+        log_growth = plus(plus(log_growth, residual), correction);
+    }
+    return log_growth;
+}
+
+// The step of length `h` in x: theory (6.1) and (6.9). `end` is given too, because x + h could miss an
+// edge by rounding.
 fn take_step(h: Real, end: Real) -> Step {
     let cursor = progress.cursor;
     var step: Step;
     step.h = h;
     step.end = end;
-    let x = line(settings.nodes, h, cursor.x);
+    let x = affine(settings.nodes, h, cursor.x);
     let square = times(x, x);
     step.gap = times(square, square);
-    step.gap_slope = line(times(square, x), 4.0 * h, 0.0);
+    step.gap_slope = affine(times(square, x), 4.0 * h, 0.0);
     step.distance = distance_coordinate(x);
-    fill_lines(0u, step.distance);
+    sum_over_distance(0u, step.distance);
 
-    // Newton's method on ln e = ∫λ dg, with a fixed number of rounds.
-    var ln_e = at_nodes(0.0, over(line(step.gap_slope, cursor.decay, 0.0), line(step.gap, 1.0, task.slope * cursor.e)));
-    for (var round = select(1, 0, cursor.decay == 0.0); round < 3; round++) {
-        let e = line(exponential(ln_e), cursor.e, 0.0);
-        let weight = over(step.gap_slope, plus(step.gap, line(e, task.slope, 0.0)));
-        let inside = Nodes(min(e[0], Four(settings.layer.x)), min(e[1], Four(settings.layer.x)));
-        let stored = evaluate_lines(0u, eccentricity_coordinate(step.gap, inside), false);
-        let residual = plus(at_nodes(0.0, times(stored[0], weight)), line(ln_e, -1.0, 0.0));
-        let feedback = times(stored[1], weight);
-        let factor = exponential(at_nodes(0.0, feedback));
-        ln_e = plus(plus(ln_e, residual), times(factor, at_nodes(0.0, over(times(feedback, residual), factor))));
-    }
-    step.growth = exponential(ln_e);
-    step.e = line(step.growth, cursor.e, 0.0);
+    step.growth = exponential(solve_log_growth(step.gap, step.gap_slope));
+    step.e = affine(step.growth, cursor.e, 0.0);
     step.eccentricity = eccentricity_coordinate(step.gap, step.e);
 
-    let stored = evaluate_lines(0u, step.eccentricity, true);
+    let stored = sum_over_eccentricity(0u, step.eccentricity, true);
     let path = scaled(0u, stored, step.gap, step.e);
-    step.stored_decay = stored[0][1].w;
+    step.stored_decay = at_end(stored[0]);
     step.decay = path[0];
     step.decay_by_e = path[1];
     step.gap_rate = path[2];
@@ -83,50 +100,56 @@ fn take_step(h: Real, end: Real) -> Step {
     return step;
 }
 
-// The second, third or fourth four of the functions along a step.
+// Functions 4·`four` to 4·`four` + 3 of theory (5.3), along a step.
 fn more_functions(four: u32, step: Step) -> Functions {
-    fill_lines(four, step.distance);
-    return scaled(four, evaluate_lines(four, step.eccentricity, true), step.gap, step.e);
+    sum_over_distance(four, step.distance);
+    return scaled(four, sum_over_eccentricity(four, step.eccentricity, true), step.gap, step.e);
 }
 
-fn carry(step: Step, decay_by_spin: Nodes, time_by_spin: Nodes) -> Carried {
+// Theory (6.10) and (6.11).
+fn carry_shifts(step: Step, decay_by_spin: Nodes, time_by_spin: Nodes) -> CarriedShifts {
     let cursor = progress.cursor;
     let factor = exponential(at_nodes(0.0, times(step.decay_by_e, step.gap_slope)));
-    let driven = at_nodes(cursor.delta_e, over(line(times(decay_by_spin, step.gap_slope), cursor.e, 0.0), factor));
-    let e = times(times(step.growth, factor), driven);
-    let log_time = plus(times(step.e, plus(times(step.time_by_e, e), line(decay_by_spin, -task.slope, 0.0))), time_by_spin);
-    return Carried(e, at_nodes(cursor.delta_t, times(log_time, step.time_slope)));
+    let source = over(affine(times(decay_by_spin, step.gap_slope), cursor.e, 0.0), factor);
+    let e = times(times(step.growth, factor), at_nodes(cursor.delta_e, source));
+    let per_e = plus(times(step.time_by_e, e), affine(decay_by_spin, -task.slope, 0.0));
+    let rate_in_time = plus(times(step.e, per_e), time_by_spin);
+    return CarriedShifts(e, at_nodes(cursor.delta_t, times(rate_in_time, step.time_slope)));
 }
 
 fn cross_2d(x: vec2<Real>, y: vec2<Real>) -> Real {
     return x.x * y.y - x.y * y.x;
 }
 
-// `slopes` and `spin` are the third and the fourth four of the functions.
+// Sets the cursor's shifts: theory (4.13) to (4.16). `slopes` are functions 8 to 11, and `spin` 12 to 15.
 fn match_start(step: Step, slopes: Functions, spin: Functions) {
-    let by_gap = vec2(slopes[0][0].x, slopes[1][0].x);
-    let by_e = vec2(slopes[2][0].x, slopes[3][0].x);
-    let by_spin = vec2(spin[0][0].x, spin[1][0].x);
-    var radius = -by_spin.y / by_gap.y;
-    var e = Real();
+    let by_gap = vec2(at_start(slopes[0]), at_start(slopes[1]));
+    let by_e = vec2(at_start(slopes[2]), at_start(slopes[3]));
+    let by_spin = vec2(at_start(spin[0]), at_start(spin[1]));
+    // The shifts of c = g + se and of e, at equal times. Ω_φ and e are matched unless a branch says otherwise.
+    var delta_c = -by_spin.y / by_gap.y;
+    var delta_e = Real();
     if shape.matching == MATCH_ORBIT {
-        radius = -spin[3][0].x;
+        delta_c = -at_start(spin[3]);
     } else if shape.matching == MATCH_FREQUENCIES && progress.cursor.e > 0.0 {
-        radius = cross_2d(by_e, by_spin) / cross_2d(by_gap, by_e);
-        e = cross_2d(by_spin, by_gap) / cross_2d(by_gap, by_e) / progress.cursor.e;
+        delta_c = cross_2d(by_e, by_spin) / cross_2d(by_gap, by_e);
+        delta_e = cross_2d(by_spin, by_gap) / cross_2d(by_gap, by_e) / progress.cursor.e;
     }
-    let along = progress.cursor.e * step.decay[0].x * (radius - task.slope * e);
-    progress.cursor.delta_e = e - along;
-    progress.cursor.delta_t = (task.slope * along - radius) / step.gap_rate[0].x;
+    let along_path = progress.cursor.e * at_start(step.decay) * (delta_c - task.slope * delta_e);
+    progress.cursor.delta_e = delta_e - along_path;
+    progress.cursor.delta_t = (task.slope * along_path - delta_c) / at_start(step.gap_rate);
 }
 
-fn advance(step: Step, carried: Carried) {
+// Moves the cursor to the end of the step, and into the next patch if the step ends on an edge.
+fn advance(step: Step, carried: CarriedShifts) {
     var index = progress.cursor.patch_index;
     if step.end < progress.cursor.x && step.end <= settings.edges[index + 1u] && index + 1u < shape.patches {
         index++;
     } else if step.end >= progress.cursor.x && step.end >= settings.edges[index] && index > 0u {
         index--;
     }
-    progress.cursor = Cursor(step.end, step.e[1].w, end_of(step.t), step.stored_decay, carried.e[1].w, carried.t[1].w, index);
+    progress.cursor = Cursor(
+        step.end, at_end(step.e), end_of(step.t), step.stored_decay, at_end(carried.e), at_end(carried.t), index,
+    );
     progress.steps++;
 }

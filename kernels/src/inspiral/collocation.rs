@@ -18,7 +18,7 @@ pub(super) const END: usize = LANES - 1;
 /// Less than the distance between any two nodes, which is 0.064 or more.
 const SAME_NODE: f64 = 0.01;
 
-/// The nodes and the matrices that act on values at them.
+/// The nodes and the matrices that act on values at them: theory (6.2).
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Rule {
@@ -35,9 +35,10 @@ pub static RULE: LazyLock<Rule> = LazyLock::new(Rule::new);
 
 impl Rule {
     fn new() -> Self {
-        // On [−1, 1], the inner nodes are the roots of P₇′ (Abramowitz and Stegun, table 25.6).
+        // On [−1, 1], the inner nodes are the roots of P₇′.
         let positive = [1.0, 0.8717401485096066, 0.5917001814331423, 0.20929921790247888];
         let symmetric: [f64; LANES] = from_fn(|i| if i < 4 { -positive[i] } else { positive[END - i] });
+        // Lobatto's weights on [0, 1] are 1/(n(n − 1)P₇²), with n = 8.
         let weights = symmetric.map(|x| (56.0 * legendre_7(x) * legendre_7(x)).recip());
         let nodes = symmetric.map(|x| 0.5 * (x + 1.0));
         let barycentric: [f64; LANES] = from_fn(|i| product_without(&nodes, i, nodes[i]).recip());
@@ -65,7 +66,7 @@ fn product_without(nodes: &[f64; LANES], i: usize, tau: f64) -> f64 {
     (0..LANES).filter(|&j| j != i).map(|j| tau - nodes[j]).product()
 }
 
-/// A quantity that is the integral of a rate along a step.
+/// A quantity that is the integral of a rate along a step: theory (6.3).
 #[derive(Clone, Copy)]
 pub(super) struct Integral<S: Simd> {
     pub start: f64,
@@ -96,6 +97,7 @@ impl<S: Simd> Integral<S> {
         self.start + self.means.lane(END)
     }
 
+    /// Theory (6.4).
     #[inline(always)]
     pub fn at(&self, place: &Place<S>) -> f64 {
         self.start + place.tau * place.interpolate(self.means)
@@ -134,7 +136,8 @@ impl<S: Simd> Place<S> {
     /// Where `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
     #[inline(always)]
     pub fn of_zero(rule: &Rule, values: Vector<S>, after: usize) -> Self {
-        let [low, high] = [rule.nodes[after - 1], rule.nodes[after]];
+        let low = rule.nodes[after - 1];
+        let high = rule.nodes[after];
         let mut earlier_tau = low;
         let mut earlier_value = values.lane(after - 1);
         let mut place = Self::new(rule, values, high);

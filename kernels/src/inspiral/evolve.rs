@@ -124,7 +124,7 @@ impl Progress {
         Self { cursor, phase: [0.0; 2], delta_phase: [0.0; 2], steps: 0, end_marks: 0 }
     }
 
-    /// Takes a step, and integrates the phases and their shifts along it: dΦ = Ω dt, dδΦ = Ω δ ln Ω dt.
+    /// Takes a step, and integrates the phases and their shifts along it: theory (6.9) and (6.12).
     #[inline(always)]
     fn next_step<S: Simd>(&mut self, stepper: &mut Stepper<S>, settings: &Settings) -> FullStep<S> {
         let rule = stepper.rule;
@@ -161,7 +161,7 @@ impl Progress {
         let duration = stepper.task.duration;
         let mut step = stepper.step_inward::<true>(cursor, settings.stop);
         if step.t.end() > duration {
-            // The step is taken again with an interpolated length, and once more with Newton's correction.
+            // The step is taken again with an interpolated length, and once more with theory (6.14).
             let place = Place::of_value(stepper.rule, &step.t, step.time_slope, duration);
             let mut h = (step.end - cursor.x) * place.tau;
             for _ in 0..2 {
@@ -223,6 +223,7 @@ impl<S: Simd> FullStep<S> {
         }
     }
 
+    /// Theory (4.18).
     #[inline(always)]
     fn note_end_of_linearity(&self, rule: &Rule, shift_scale: f64, outcome: &mut Outcome) {
         let shift = self.shifts.p * shift_scale;
@@ -244,7 +245,7 @@ impl<S: Simd> FullStep<S> {
         }
     }
 
-    /// Notes the end of the last step, and the shifts there at equal gaps.
+    /// Notes the end of the last step, and the shifts there at equal gaps: theory (4.17).
     #[inline(always)]
     fn note_end(&self, rule: &Rule, outcome: &mut Outcome) {
         let zero = self.path.e.constant(0.0);

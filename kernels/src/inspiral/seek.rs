@@ -48,7 +48,7 @@ impl<S: Simd> Stepper<'_, S> {
         }
     }
 
-    /// Evolves with four of the sixteen functions. The time is NaN if the path is lost.
+    /// Evolves with four of the sixteen functions: theory (6.15). The time is NaN if the path is lost.
     #[inline(always)]
     fn trial(&mut self, start: StartPoint, stop: f64) -> Trial {
         let s = self.task.slope;
@@ -82,7 +82,7 @@ impl<S: Simd> Stepper<'_, S> {
         self.band.patches[0].roots[1]
     }
 
-    /// The gap from which the task's eccentricity takes the task's time.
+    /// The gap from which the task's eccentricity takes the task's time: theory (6.16) and (6.18).
     ///
     /// The time is nearly a power of the height of the start above the stopping gap, so Newton's
     /// method works on the logarithms of both.
@@ -120,7 +120,7 @@ impl<S: Simd> Stepper<'_, S> {
     }
 
     /// The start that ends with the task's eccentricity after the task's time. It is found by evolving
-    /// backwards, and then corrected until the forward steps agree.
+    /// backwards, and then corrected until the forward steps agree, by theory (6.19).
     #[inline(always)]
     fn seek_orbit(&mut self, settings: &Settings) -> Option<StartPoint> {
         let task = self.task;
@@ -198,8 +198,8 @@ impl<S: Simd> Stepper<'_, S> {
     }
 }
 
-/// A first guess at the height of the start above the stopping gap. It grows as √t near the
-/// separatrix, and as t^(1/4) far from it.
+/// A first guess at the height of the start above the stopping gap, theory (6.17). It grows as √t
+/// near the separatrix, and as t^(1/4) far from it.
 fn guess_height(task: &Task, stop_gap: f64) -> f64 {
     let last_p = task.slope * task.e + task.isco + stop_gap;
     let scaled_time = PETERS_FACTOR * task.time * (1.0 - task.e * task.e).sqrt() / last_p.square().square();

@@ -1,8 +1,8 @@
 //! The table at one spin, and its values at the nodes of a step.
 //!
-//! A series has three axes, and they are summed one at a time. The spin is summed once for each patch
-//! that an inspiral enters, the distance once in each step, and only the eccentricity in each round
-//! of Newton's method.
+//! The series of theory (5.7) has three axes, and they are summed one at a time. The spin is summed once
+//! for each patch that an inspiral enters, the distance once in each step, and only the eccentricity in
+//! each round of Newton's method.
 
 use fearless_simd::Simd;
 

@@ -1,8 +1,8 @@
 //! One step in x = gap^(1/4): the path, and the linear spin shifts along it.
 //!
 //! The shifts are carried between two bodies at equal gaps from their own separatrices. One is δe. The
-//! other is the time shift δt less its part sGδe, which would cancel at small e. The symbols are
-//! those of `table.rs`.
+//! other is the time shift δt less its part sGδe, which would cancel at small e. The theory calls it
+//! U, in theory (4.3). The other symbols are those of `table.rs`.
 
 use fearless_simd::Simd;
 
@@ -39,7 +39,7 @@ impl Cursor {
         Self { patch, x, e, ..Self::default() }
     }
 
-    /// The length in x of a whole step. It is a smooth function of the orbit, so that the results are too.
+    /// The length in x of a whole step, theory (6.13). It is smooth in the orbit, so that the results are too.
     pub fn step_length(&self, task: &Task) -> f64 {
         let gap = self.x.square().square();
         let far = gap / (gap + task.isco);
@@ -47,7 +47,7 @@ impl Cursor {
     }
 }
 
-/// The path at the nodes of a step.
+/// The path at the nodes of a step: theory (6.1), (6.5) and (6.9).
 #[derive(Clone, Copy)]
 pub(super) struct Step<S: Simd> {
     /// x at the end.
@@ -186,7 +186,7 @@ impl<'a, S: Simd> Stepper<'a, S> {
         self.series.fill::<N>(series, &self.distance_basis[..self.band.distance_terms]);
     }
 
-    /// ln(e/e_start) = ∫λ dg at the nodes, by Newton's method. The first guess holds the stored λ constant.
+    /// ln(e/e_start) = ∫λ dg at the nodes, by Newton's method: theory (6.5) to (6.8).
     #[inline(always)]
     fn solve_log_growth(
         &mut self,
@@ -206,7 +206,7 @@ impl<'a, S: Simd> Stepper<'a, S> {
             let weight = gap_slope / s.mul_add(e, gap);
             let [decay, decay_by_e] = self.series.evaluate(layer.coordinate(e.min(top)));
             let residual = integrate(rule, decay * weight) - log_growth;
-            // The correction is residual + c, where dc/dτ = feedback·(residual + c).
+            // The correction is residual + v, where dv/dτ = feedback·(residual + v).
             let feedback = decay_by_e * weight;
             let factor = exp(integrate(rule, feedback));
             log_growth = factor.mul_add(integrate(rule, feedback * residual / factor), log_growth + residual);
@@ -214,7 +214,9 @@ impl<'a, S: Simd> Stepper<'a, S> {
         log_growth
     }
 
-    /// Solves δe′ = (λ + e ∂λ/∂e)δe + eδλ by its integrating factor, and integrates the time shift.
+    /// Solves δe′ = (λ + e ∂λ/∂e)δe + eδλ by its integrating factor, and integrates the time shift:
+    /// theory (6.10) and (6.11).
+    ///
     /// In a step with only the path's functions the spin's terms are zero. What remains is the
     /// response to a change of the start.
     #[inline(always)]
@@ -230,7 +232,7 @@ impl<'a, S: Simd> Stepper<'a, S> {
         CarriedShifts { e, t }
     }
 
-    /// Moves the spinning body along its path to the time of the non-spinning body.
+    /// Moves the spinning body along its path to the time of the non-spinning body: theory (4.7) to (4.11).
     #[inline(always)]
     pub fn shifts_at_equal_times(&self, step: &Step<S>, carried: &CarriedShifts<S>) -> EqualTimeShifts<S> {
         let f = &step.functions;
@@ -239,19 +241,20 @@ impl<'a, S: Simd> Stepper<'a, S> {
         let gap = lag - carried.e * s;
         let e_slope = step.e * f[DECAY];
         let e = e_slope.mul_add(gap, carried.e);
-        // δg + sδe, with its large parts cancelled by hand.
-        let radius = (e_slope * s).mul_add(gap, lag);
+        // The shift of c = g + se, with its large parts cancelled by hand.
+        let delta_c = (e_slope * s).mul_add(gap, lag);
         let e_delta_e = step.e * e;
         let mut log_omega = [self.zero; 2];
         for (which, shift) in log_omega.iter_mut().enumerate() {
-            let at_fixed_radius = f[OMEGA_BY_E + which].mul_add(e_delta_e, f[OMEGA_BY_SPIN + which]);
-            *shift = f[OMEGA_BY_GAP + which].mul_add(radius, at_fixed_radius);
+            let at_fixed_c = f[OMEGA_BY_E + which].mul_add(e_delta_e, f[OMEGA_BY_SPIN + which]);
+            *shift = f[OMEGA_BY_GAP + which].mul_add(delta_c, at_fixed_c);
         }
-        let p = f[SEPARATRIX_BY_E].mul_add(e_delta_e, radius + f[SEPARATRIX_BY_SPIN]);
+        let p = f[SEPARATRIX_BY_E].mul_add(e_delta_e, delta_c + f[SEPARATRIX_BY_SPIN]);
         EqualTimeShifts { gap, p, e, log_omega }
     }
 
-    /// Sets the cursor's shifts to those of the matching, from the first node of the first step.
+    /// Sets the cursor's shifts to those of the matching, from the first node of the first step:
+    /// theory (4.13) to (4.16).
     #[inline(always)]
     pub fn match_start(&self, cursor: &mut Cursor, step: &Step<S>, matching: Matching) {
         let s = self.task.slope;
@@ -262,8 +265,8 @@ impl<'a, S: Simd> Stepper<'a, S> {
         let by_gap = [f[OMEGA_BY_GAP], f[OMEGA_BY_GAP + 1]];
         let by_e = [f[OMEGA_BY_E], f[OMEGA_BY_E + 1]];
         let by_spin = [f[OMEGA_BY_SPIN], f[OMEGA_BY_SPIN + 1]];
-        // δg + sδe and δe, at equal times.
-        let (radius, delta_e) = match matching {
+        // The shifts of c = g + se and of e, at equal times.
+        let (delta_c, delta_e) = match matching {
             Matching::Frequencies if cursor.e > 0.0 => {
                 let determinant = cross(by_gap, by_e);
                 (cross(by_e, by_spin) / determinant, cross(by_spin, by_gap) / determinant / cursor.e)
@@ -272,9 +275,9 @@ impl<'a, S: Simd> Stepper<'a, S> {
             Matching::Orbit => (-f[SEPARATRIX_BY_SPIN], 0.0),
         };
         // Going back to equal gaps takes out the part of δe that lies along the path.
-        let along_path = cursor.e * f[DECAY] * (radius - s * delta_e);
+        let along_path = cursor.e * f[DECAY] * (delta_c - s * delta_e);
         cursor.delta_e = delta_e - along_path;
-        cursor.delta_t = (s * along_path - radius) / f[GAP_RATE];
+        cursor.delta_t = (s * along_path - delta_c) / f[GAP_RATE];
     }
 
     /// Moves the cursor to the end of the step, and into the next patch if the step ends on an edge.

@@ -3,6 +3,8 @@
 //! The independent variable is the gap g, a prime is d/dg, and δ is ∂/∂σ at fixed e and at a fixed
 //! gap from the spinning body's own separatrix. s is dp_s/de at e = 0. Functions marked "per e"
 //! vanish on circular orbits and are stored divided by e, so that nothing cancels at small e.
+//!
+//! The constants from [`DECAY`] to [`SEPARATRIX_BY_SPIN`] are the indices k of theory (5.3).
 
 use bytemuck::{Pod, Zeroable};
 
@@ -14,7 +16,7 @@ pub const DECAY: usize = 0;
 pub const DECAY_BY_E: usize = 1;
 /// dg/d(qt) = 1/G, which is negative.
 pub const GAP_RATE: usize = 2;
-/// (1 − seλ) ∂ln G/∂e − s(∂ln G/∂g + λ + e ∂λ/∂e), per e: how δe feeds the time.
+/// H of theory (4.5), which says how δe changes the time.
 pub const TIME_BY_E: usize = 3;
 /// Ω_r, then Ω_φ.
 pub const OMEGA: usize = 4;
@@ -22,13 +24,13 @@ pub const OMEGA: usize = 4;
 pub const DECAY_BY_SPIN: usize = 6;
 /// δ ln G.
 pub const TIME_BY_SPIN: usize = 7;
-/// ∂ln Ω/∂g for r, then φ.
+/// A = ∂ln Ω/∂g of theory (4.9), for r, then φ.
 pub const OMEGA_BY_GAP: usize = 8;
-/// ∂ln Ω/∂e − s ∂ln Ω/∂g, per e, for r, then φ.
+/// B: ∂ln Ω/∂e − s ∂ln Ω/∂g, per e, for r, then φ.
 pub const OMEGA_BY_E: usize = 10;
 /// δ ln Ω for r, then φ.
 pub const OMEGA_BY_SPIN: usize = 12;
-/// dp_s/de − s, per e.
+/// C: dp_s/de − s, per e.
 pub const SEPARATRIX_BY_E: usize = 14;
 /// ∂p_s/∂σ.
 pub const SEPARATRIX_BY_SPIN: usize = 15;
@@ -46,7 +48,7 @@ pub const MAX_PATCHES: usize = 15;
 #[repr(C, align(64))]
 pub struct Coefficients(pub [f64; LANES]);
 
-/// A Chebyshev series in spin, eccentricity and distance, without its negligible terms.
+/// A Chebyshev series in spin, eccentricity and distance, without its negligible terms: theory (5.7).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Series {
     /// For each degree in eccentricity, the number of terms in distance.
@@ -67,7 +69,7 @@ pub struct Patch {
 }
 
 impl Patch {
-    /// The offset and slope that take gap^(−1/4) to −1 at the outer edge and 1 at the inner one.
+    /// The offset and slope that take gap^(−1/4) to −1 at the outer edge and 1 at the inner one: theory (5.4).
     #[inline(always)]
     pub fn distance_map(roots: [f64; 2]) -> [f64; 2] {
         let [inner, outer] = roots;
@@ -91,33 +93,24 @@ pub struct Band {
 impl Band {
     /// A band of these patches.
     pub fn new(layer: Layer, patches: Vec<Patch>) -> Self {
-        let most = |counts: fn(&Series) -> &[u8]| {
-            patches
-                .iter()
-                .flat_map(|patch| &patch.groups)
-                .flat_map(counts)
-                .fold(1, |most, &count| most.max(count.into()))
-        };
-        Self {
-            layer,
-            spin_terms: most(|series| &series.depths),
-            distance_terms: most(|series| &series.rows),
-            patches,
-        }
+        let all_series = patches.iter().flat_map(|patch| &patch.groups);
+        let spin_terms = all_series.clone().flat_map(|series| &series.depths).copied().fold(1, u8::max);
+        let distance_terms = all_series.flat_map(|series| &series.rows).copied().fold(1, u8::max);
+        Self { layer, patches, spin_terms: spin_terms.into(), distance_terms: distance_terms.into() }
     }
 }
 
-/// The eccentricity coordinate, linear in (1 + ẽ/c)^(1/4).
+/// The eccentricity coordinate, linear in (1 + ẽ/w)^(1/4): theory (5.5) and (5.6).
 ///
-/// Near the separatrix the rates change across a layer of width c(g) at e = 0. Near e = 1 they are
-/// series in √(1 − e), which the bent eccentricity ẽ = 2e/(1 + √(1 − be)) follows if b = 1.
+/// Near the separatrix the rates change across a layer of width w(g) at e = 0. Near e = 1 they are
+/// series in √(1 − e), which the bent eccentricity ẽ = 2e/(1 + √(1 − βe)) follows if β = 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layer {
     /// The highest eccentricity.
     pub top: f64,
-    /// c = width₀ g/(g + width₁) + width₂ g².
+    /// w = width₀ g/(g + width₁) + width₂ g².
     pub width: [f64; 3],
-    /// b, from 0 to 1. Tables of format version 1 have b = 0, for which ẽ = e.
+    /// β, from 0 to 1. Tables of format version 1 have β = 0, for which ẽ = e.
     pub bend: f64,
 }
 
@@ -131,7 +124,7 @@ pub struct LayerAtGap<T> {
 }
 
 impl Layer {
-    /// c(g).
+    /// w(g).
     #[inline(always)]
     pub fn width<T: Real>(&self, gap: T) -> T {
         gap * ((gap + self.width[1]).recip() * self.width[0] + gap * self.width[2])
@@ -168,49 +161,56 @@ fn bent<T: Real>(e: T, bend: f64) -> T {
     (e + e) / ((e * -bend + 1.0).sqrt() + 1.0)
 }
 
-/// (ẽ/c)/((1 + ẽ/c)^(1/4) − 1), in a form that does not cancel.
+/// (ẽ/w)/((1 + ẽ/w)^(1/4) − 1), in a form that does not cancel.
 #[inline(always)]
 fn stretch<T: Real>(inverse_width: T, bent: T) -> T {
     let root = bent.mul_add(inverse_width, bent.constant(1.0)).sqrt();
     (root + 1.0) * (root.sqrt() + 1.0)
 }
 
-/// What each stored function is multiplied by: its Newtonian behaviour and its pole at the separatrix.
+/// What each stored function is multiplied by: theory (5.2) and (5.3). These scales hold its Newtonian
+/// behaviour and its pole at the separatrix.
 #[inline(always)]
 pub fn scales<T: Real>(gap: T, e: T, slope: T, isco: T) -> [T; FUNCTIONS] {
-    let centre = slope.mul_add(e, gap);
-    let (pole, p, one) = (gap * slope.mul_add(e, centre), centre + isco, gap.constant(1.0));
-    let bound = e.neg_mul_add(e, one);
-    let (by_centre, by_p, by_pole, by_bound) = (centre.recip(), p.recip(), pole.recip(), bound.recip());
-    let (root, p2) = (bound.sqrt(), p * p);
-    let kepler = bound * root * by_p * by_p;
-    let (by_gap, by_e) = (centre * by_pole, p2 * by_pole * by_bound);
-    [
-        by_centre,
-        by_centre,
-        -(kepler * by_gap),
-        by_e,
-        kepler * centre.sqrt(),
-        kepler * p.sqrt(),
-        by_centre * by_p,
-        by_p,
-        by_gap,
-        by_gap,
-        by_e,
-        by_e,
-        by_p,
-        by_p,
-        one,
-        one,
-    ]
+    let one = gap.constant(1.0);
+    let c = slope.mul_add(e, gap);
+    let p = c + isco;
+    let pole = gap * slope.mul_add(e, c);
+    let b = e.neg_mul_add(e, one);
+
+    let inverse_c = c.recip();
+    let inverse_p = p.recip();
+    let inverse_pole = pole.recip();
+    let kepler = b * b.sqrt() * inverse_p * inverse_p;
+    let gap_scale = c * inverse_pole;
+    let e_scale = p * p * inverse_pole * b.recip();
+
+    let mut scales = [one; FUNCTIONS];
+    scales[DECAY] = inverse_c;
+    scales[DECAY_BY_E] = inverse_c;
+    scales[GAP_RATE] = -(kepler * gap_scale);
+    scales[TIME_BY_E] = e_scale;
+    scales[OMEGA] = kepler * c.sqrt();
+    scales[OMEGA + 1] = kepler * p.sqrt();
+    scales[DECAY_BY_SPIN] = inverse_c * inverse_p;
+    scales[TIME_BY_SPIN] = inverse_p;
+    for which in 0..2 {
+        scales[OMEGA_BY_GAP + which] = gap_scale;
+        scales[OMEGA_BY_E + which] = e_scale;
+        scales[OMEGA_BY_SPIN + which] = inverse_p;
+    }
+    scales
 }
 
 /// T₀(x) to T_(n−1)(x) into a slice of length n.
 #[inline(always)]
 pub fn chebyshev<T: Real>(x: T, basis: &mut [T]) {
-    let (mut here, mut before, twice) = (x.constant(1.0), x, x + x);
+    // T_(k+1) = 2x T_k − T_(k−1), from T₀ = 1 and T₋₁ = x.
+    let twice = x + x;
+    let mut current = x.constant(1.0);
+    let mut previous = x;
     for slot in basis {
-        *slot = here;
-        (here, before) = (twice.mul_add(here, -before), here);
+        *slot = current;
+        (current, previous) = (twice.mul_add(current, -previous), current);
     }
 }

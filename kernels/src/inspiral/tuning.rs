@@ -5,8 +5,9 @@ pub const MAX_STEPS: usize = 400;
 /// The most trial inspirals in the search for a start. It only ends a search that does not converge.
 pub const MAX_TRIALS: usize = 30;
 
-/// The steps for each e-fold of gap^(1/4) near the separatrix. This and the next two constants trade
-/// time against the error of the integration, which must stay below the table's.
+/// The steps for each e-fold of gap^(1/4) near the separatrix. This and the next two constants are
+/// n₁, n₂ and n₃ of theory (6.13). They trade time against the error of the integration, which must
+/// stay below the table's.
 pub const STEPS_NEAR: f64 = 2.9;
 /// The steps that are added far from the separatrix, where the time grows as a high power of the gap.
 pub const STEPS_FAR: f64 = 6.5;
@@ -32,10 +33,11 @@ pub const SMALL_MISS: f64 = 1e-3;
 pub const ROUNDING_MISS: f64 = 1e-12;
 /// A circular orbit of radius p lasts qt = p⁴/51.2, where 51.2 = 256/5 (Peters 1964).
 pub const PETERS_FACTOR: f64 = 51.2;
-/// Near the separatrix, the first guess at a start has (gap/p)² equal to this share of Peters' p⁴.
+/// Near the separatrix, the first guess at a start has (height/p)² equal to this share of z in
+/// theory (6.17).
 /// A poor guess costs trials, and no accuracy.
 pub const NEAR_GUESS: f64 = 0.05;
-/// Below this value of Peters' p⁴, in units of the last orbit's, the guess keeps its first term only.
+/// Below this value of z, the guess keeps its first term only.
 pub const SHORT_TIME: f64 = 1e-4;
 /// The share of the way to the table's highest eccentricity that one backward step may go. The rest
 /// is a margin, since the way is judged from the slope at the step's start.
@@ -45,7 +47,7 @@ pub const BACKWARD_SHARE: f64 = 0.7;
 /// keeps its loops short.
 pub const SAMPLES_PER_TICK: usize = 128;
 
-/// The shifts count as linear while |δp| is below this share of the gap.
+/// The shifts count as linear while |δp| is below this share of the gap: theory (4.18).
 pub const LINEAR_LIMIT: f64 = 0.1;
 /// At high spin, the ringing corner is where e > `RINGING_EDGE[0]` + `RINGING_EDGE[1]`·gap.
 pub const RINGING_EDGE: [f64; 2] = [0.3, 0.2];
