@@ -94,8 +94,8 @@ fn a_catalogue_gets_one_waveform_a_row_and_a_bad_row_costs_no_other() {
 fn the_manuals_commands_run() {
     let mut count = 0;
     for page in ["README.md", "docs/solver.md", "docs/tables.md", "docs/waveforms.md"] {
-        let (folder, text) =
-            (tempfile::tempdir().unwrap(), fs::read_to_string(Path::new(ROOT).join(page)).unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        let text = fs::read_to_string(Path::new(ROOT).join(page)).unwrap();
         let blocks = text
             .split("```")
             .filter_map(|block| block.strip_prefix("sh\n"))

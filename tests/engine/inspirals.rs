@@ -1,16 +1,14 @@
 use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
 use kerrspiral::{Flags, MassRatio, Matching, Orbit, Precision, Start, State, Status, System, separatrix};
 
-use crate::support::{backends, close, evolve, evolver, gpu, numbers, reference, scattered, system};
+use crate::support::{backends, close, evolve, evolver, gpu, numbers, reference, scattered, summary, system};
 
 /// Every kind of start over the whole domain, some with a duration.
 fn mixed_systems(count: usize) -> Vec<System> {
     let one = |(index, [spin, distance, e, time]): (usize, [f64; 4])| {
-        let (a, e, years) = (
-            0.99 * (2.0 * spin - 1.0),
-            if index % 11 == 0 { 0.0 } else { 0.8 * e },
-            10_f64.powf(5.0 * time - 2.0),
-        );
+        let a = 0.99 * (2.0 * spin - 1.0);
+        let e = if index % 11 == 0 { 0.0 } else { 0.8 * e };
+        let years = 10_f64.powf(5.0 * time - 2.0);
         let start = match index % 3 {
             0 => Start::Orbit { p0: separatrix(a, e).unwrap() + 0.05 * 4000_f64.powf(distance), e0: e },
             1 => Start::TimeToPlunge { years, e0: e },
@@ -25,7 +23,13 @@ fn mixed_systems(count: usize) -> Vec<System> {
 
 /// The largest size of each field along a trajectory.
 fn sizes(states: &[State]) -> [f64; 11] {
-    std::array::from_fn(|field| states.iter().map(|state| numbers(state)[field].abs()).fold(0.0, f64::max))
+    let mut sizes = [0.0_f64; 11];
+    for state in states {
+        for (size, number) in sizes.iter_mut().zip(numbers(state)) {
+            *size = size.max(number.abs());
+        }
+    }
+    sizes
 }
 
 #[test]
@@ -38,7 +42,10 @@ fn inspirals_match_the_reference_on_both_back_ends() {
         let system = system(first.get("a"), first.get("p0"), first.get("e0"));
         let mut trajectories = Vec::new();
         for backend in &backends {
-            let evolver = evolver(backend, |options| (options.samples, options.matching) = (101, matching));
+            let evolver = evolver(backend, |options| {
+                options.samples = 101;
+                options.matching = matching;
+            });
             trajectories.push(evolver.evolve(&[system]).unwrap().trajectories);
         }
         let cpu = &trajectories[0];
@@ -73,13 +80,16 @@ fn inspirals_match_the_reference_on_both_back_ends() {
 
 #[test]
 fn the_gpu_agrees_with_the_cpu_for_every_kind_of_start() {
-    let (systems, samples) = (mixed_systems(600), 150);
+    let systems = mixed_systems(600);
+    let samples = 150;
     let cpu = evolve(&systems, |options| options.samples = samples);
     for (precision, allowed) in [(Precision::Double, [1e-9, 1e-7]), (Precision::Single, [1e-4, 1e-2])] {
         let Some(backend) = gpu(precision) else { continue };
-        let gpu = evolver(&backend, |options| (options.samples, options.precision) = (samples, precision))
-            .evolve(&systems)
-            .unwrap();
+        let evolver = evolver(&backend, |options| {
+            options.samples = samples;
+            options.precision = precision;
+        });
+        let gpu = evolver.evolve(&systems).unwrap();
         for (row, (ours, theirs)) in cpu.inspirals.iter().zip(&gpu.inspirals).enumerate() {
             let context = format!("{precision:?} {:?}", systems[row]);
             assert!(
@@ -91,7 +101,7 @@ fn the_gpu_agrees_with_the_cpu_for_every_kind_of_start() {
             let [own, other] = [&cpu, &gpu].map(|evolved| &evolved.trajectories[row * samples..][..samples]);
             let sizes = sizes(own);
             for field in [0, 1, 2, 3, 4, 9, 10] {
-                // A matched shift over a short time is a small remainder; what it is a remainder of sets its accuracy.
+                // Over a short time a matched shift is a difference of larger terms, which set its accuracy.
                 let size = if field < 9 { sizes[field] } else { sizes[field].max(1e-4 * 1e-5 * sizes[4]) };
                 for (own, other) in own.iter().zip(other) {
                     close!(
@@ -125,10 +135,10 @@ fn schwarzschild_phases_agree_with_fastemriwaveforms() {
 fn an_inspiral_can_be_split_and_rescaled() {
     for [spin, p, e, _] in scattered(50) {
         let whole = system(1.7 * spin - 0.99, 13.0 + 100.0 * p, 0.8 * e);
-        let [end, middle] =
-            [0.01, 2.0].map(|gap| evolve(&[whole], |options| options.gap = gap).inspirals[0].end);
+        let end = summary(whole).end;
+        let middle = evolve(&[whole], |options| options.gap = 2.0).inspirals[0].end;
         let rest = System::new(3e6, 3.0, whole.a, Start::Orbit { p0: middle.p, e0: middle.e });
-        let rest = evolve(&[rest], |_| {}).inspirals[0].end;
+        let rest = summary(rest).end;
         close!(middle.t + rest.t / 30.0, end.t, 1e-9 * end.t);
         close!(middle.phase_phi + rest.phase_phi / 10.0, end.phase_phi, 1e-8 * end.phase_phi);
         let orbit = Orbit::new(whole.a, middle.p, middle.e).unwrap();
@@ -179,8 +189,9 @@ fn no_inspiral_is_lost_when_e_rises_past_its_limit() {
 fn the_summary_sees_what_dense_samples_see() {
     for (a, p0, e0, ringing) in [(0.0, 12.0, 0.3, false), (0.95, 4.0, 0.7, true), (0.95, 14.0, 0.7, false)] {
         let evolved = evolve(&[system(a, p0, e0)], |options| options.samples = 400_001);
-        let (inspiral, states) = (evolved.inspirals[0], evolved.trajectories);
-        assert_eq!(inspiral, evolve(&[system(a, p0, e0)], |_| {}).inspirals[0]);
+        let inspiral = evolved.inspirals[0];
+        let states = evolved.trajectories;
+        assert_eq!(inspiral, summary(system(a, p0, e0)));
         assert_eq!(inspiral.flags.contains(Flags::RINGING), ringing);
         let peak = states.iter().map(|state| state.delta_phase_r).fold(0.0, f64::max);
         close!(inspiral.max_delta_phase_r, peak, 1e-5 * peak);
@@ -195,13 +206,12 @@ fn the_summary_sees_what_dense_samples_see() {
 fn plunge_shifts_are_the_limit_of_moving_the_start() {
     // The matchings differ only in the start, so their difference is that of two non-spinning inspirals.
     let (a, p0, e0) = (0.5, 11.0, 0.4);
-    let [orbit, matched] = [Matching::Orbit, Matching::Frequencies]
-        .map(|matching| evolve(&[system(a, p0, e0)], |options| options.matching = matching).inspirals[0]);
+    let orbit = evolve(&[system(a, p0, e0)], |options| options.matching = Matching::Orbit).inspirals[0];
+    let matched =
+        evolve(&[system(a, p0, e0)], |options| options.matching = Matching::Frequencies).inspirals[0];
     let shifts = Orbit::new(a, p0, e0).unwrap().shifts(Matching::Frequencies).unwrap();
-    let moved =
-        evolve(&[1e-5, -1e-5].map(|sigma| system(a, p0 + sigma * shifts.p, e0 + sigma * shifts.e)), |_| {})
-            .inspirals;
-    let (up, down) = (moved[0].end, moved[1].end);
+    let [up, down] =
+        [1e-5, -1e-5].map(|sigma| summary(system(a, p0 + sigma * shifts.p, e0 + sigma * shifts.e)).end);
     close!((matched.plunge_delta_t - orbit.plunge_delta_t) / (0.5 * (up.t - down.t)), 1.0, 1e-5);
     close!(
         (matched.plunge_delta_phase_r - orbit.plunge_delta_phase_r) / (0.5 * (up.phase_r - down.phase_r)),

@@ -4,7 +4,7 @@ use kerrspiral::{Backend, NoiseCurve, Start, System, Waveform, WaveformOptions, 
 use num_complex::Complex64;
 use realfft::RealFftPlanner;
 
-use crate::support::{close, evolve, evolver, system};
+use crate::support::{close, evolver, summary, system};
 
 #[test]
 fn lisas_curve_agrees_with_legwork() {
@@ -32,32 +32,34 @@ fn lisas_curve_agrees_with_legwork() {
     }
 }
 
-/// 4∫(|h̃₊|² + |h̃×|²)/S df, with the ends tapered over a two-hundredth of the time.
+/// 4∫(|h̃₊|² + |h̃×|²)/S df, which is theory (7.5).
 fn squared_snr(strain: &[Complex64], dt: f64, noise: &NoiseCurve) -> f64 {
-    let (length, edge) = (strain.len().next_power_of_two(), strain.len() as f64 / 200.0);
-    let transform = RealFftPlanner::new().plan_fft_forward(length);
-    let polarisation = |part: fn(&Complex64) -> f64| {
-        let taper = |index: usize| {
-            (0.5 * PI * (index.min(strain.len() - 1 - index) as f64 / edge).min(1.0)).sin().powi(2)
-        };
-        let mut series: Vec<f64> =
-            (0..length).map(|index| strain.get(index).map_or(0.0, |h| part(h) * taper(index))).collect();
-        let mut spectrum = transform.make_output_vec();
-        transform.process(&mut series, &mut spectrum).unwrap();
-        let df = 1.0 / (length as f64 * dt);
-        spectrum
-            .iter()
-            .enumerate()
-            .skip(1)
-            .map(|(bin, h)| 4.0 * (h * dt).norm_sqr() / noise.density(bin as f64 * df) * df)
-            .sum::<f64>()
-    };
-    polarisation(|h| h.re) + polarisation(|h| h.im)
+    let plus = strain.iter().map(|h| h.re).collect();
+    let cross = strain.iter().map(|h| -h.im).collect();
+    squared_snr_of_series(plus, dt, noise) + squared_snr_of_series(cross, dt, noise)
+}
+
+/// The ends of the series are tapered over a two-hundredth of the time.
+fn squared_snr_of_series(mut series: Vec<f64>, dt: f64, noise: &NoiseCurve) -> f64 {
+    let count = series.len();
+    let edge = count as f64 / 200.0;
+    for (index, value) in series.iter_mut().enumerate() {
+        let from_end = index.min(count - 1 - index) as f64;
+        *value *= (0.5 * PI * (from_end / edge).min(1.0)).sin().powi(2);
+    }
+    series.resize(count.next_power_of_two(), 0.0);
+    let transform = RealFftPlanner::new().plan_fft_forward(series.len());
+    let mut spectrum = transform.make_output_vec();
+    transform.process(&mut series, &mut spectrum).unwrap();
+    let df = 1.0 / (series.len() as f64 * dt);
+    let bins = spectrum.iter().enumerate().skip(1);
+    bins.map(|(bin, h)| 4.0 * (h * dt).norm_sqr() / noise.density(bin as f64 * df) * df).sum()
 }
 
 #[test]
 fn the_snr_is_that_of_waveforms_averaged_over_directions() {
-    let (evolver, noise) = (evolver(&Backend::cpu(), |_| {}), NoiseCurve::lisa_with_foreground(4.0).unwrap());
+    let evolver = evolver(&Backend::cpu(), |_| {});
+    let noise = NoiseCurve::lisa_with_foreground(4.0).unwrap();
     for (m1, m2, a, p0, e0, years) in [
         (1e6, 100.0, 0.9, 8.5, 0.4, 0.1),
         (5e5, 100.0, 0.5, 11.0, 0.8, 0.05),
@@ -74,12 +76,8 @@ fn the_snr_is_that_of_waveforms_averaged_over_directions() {
         let squares = nodes.map(|(cos, weight): (f64, f64)| {
             let mut options = WaveformOptions::new(2.0, cos.acos(), 0.0);
             options.dt = 5.0;
-            weight
-                * squared_snr(
-                    &Waveform::new(&evolver, &system, &options).unwrap().strain().unwrap(),
-                    options.dt,
-                    &noise,
-                )
+            let strain = Waveform::new(&evolver, &system, &options).unwrap().strain().unwrap();
+            weight * squared_snr(&strain, options.dt, &noise)
         });
         let snr = signal_to_noise(&evolver, &[system], &[2.0], &noise).unwrap()[0].snr;
         close!(snr / squares.iter().sum::<f64>().sqrt(), 1.0, 0.01, "at e0 = {e0}");
@@ -88,10 +86,10 @@ fn the_snr_is_that_of_waveforms_averaged_over_directions() {
 
 #[test]
 fn the_dephasing_of_a_wide_circular_orbit_is_that_of_its_quadrupole() {
-    let (mut system, white) =
-        (system(0.3, 200.0, 0.0), NoiseCurve::from_points(vec![(1e-9, 1e-40), (1.0, 1e-40)]).unwrap());
+    let mut system = system(0.3, 200.0, 0.0);
+    let white = NoiseCurve::from_points(vec![(1e-9, 1e-40), (1.0, 1e-40)]).unwrap();
     system.duration = Some(1e3);
-    let shift = evolve(&[system], |_| {}).inspirals[0].end.delta_phase_phi;
+    let shift = summary(system).end.delta_phase_phi;
     let dephasing =
         signal_to_noise(&evolver(&Backend::cpu(), |_| {}), &[system], &[1.0], &white).unwrap()[0].dephasing;
     // The shift grows as t², whose root mean square is 1/√5 of its last value.

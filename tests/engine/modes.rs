@@ -48,7 +48,8 @@ fn modes_match_the_reference_on_both_back_ends() {
 fn a_mode_and_its_mirror_image_are_conjugate() {
     let orbit = Orbit::new(-0.6, 11.0, 0.45).unwrap();
     for (l, m, n) in [(2, 1, 3), (5, 4, -1), (3, 0, 2)] {
-        let (one, mirror) = (solve(&orbit, (l, m, n)).value, solve(&orbit, (l, -m, -n)).value);
+        let one = solve(&orbit, (l, m, n)).value;
+        let mirror = solve(&orbit, (l, -m, -n)).value;
         let sign = if l % 2 == 0 { 1.0 } else { -1.0 };
         close!((mirror.c_plus / one.c_plus.conj() - sign).norm(), 0.0, 1e-10);
         close!(mirror.energy_horizon / one.energy_horizon, 1.0, 1e-10);
@@ -59,19 +60,18 @@ fn a_mode_and_its_mirror_image_are_conjugate() {
 fn finite_differences_converge_as_sigma_squared(index: (u32, i32, i32)) {
     for (p, e) in [(12.0, 0.6), (4.0, 0.4)] {
         let orbit = Orbit::new(0.9, p, e).unwrap();
-        let (shifts, linear) =
-            (orbit.shifts(Matching::Frequencies).unwrap(), solve(&orbit, index).delta.unwrap());
+        let shifts = orbit.shifts(Matching::Frequencies).unwrap();
+        let linear = solve(&orbit, index).delta.unwrap();
+        let exact = |sigma: f64| {
+            let spinning = Orbit::spinning(0.9, p + sigma * shifts.p, e + sigma * shifts.e, sigma).unwrap();
+            solve(&spinning, index).value
+        };
         let errors = [4e-3, 2e-3, 1e-3].map(|sigma| {
-            let exact = |sigma: f64| {
-                solve(
-                    &Orbit::spinning(0.9, p + sigma * shifts.p, e + sigma * shifts.e, sigma).unwrap(),
-                    index,
-                )
-                .value
-            };
-            let (up, down) = (exact(sigma), exact(-sigma));
-            [(up.c_plus - down.c_plus) / linear.c_plus, (up.c_minus - down.c_minus) / linear.c_minus]
-                .map(|ratio| (ratio / (2.0 * sigma) - 1.0).norm())
+            let up = exact(sigma);
+            let down = exact(-sigma);
+            let at_infinity = (up.c_plus - down.c_plus) / (2.0 * sigma * linear.c_plus);
+            let at_horizon = (up.c_minus - down.c_minus) / (2.0 * sigma * linear.c_minus);
+            [(at_infinity - 1.0).norm(), (at_horizon - 1.0).norm()]
         });
         for (pair, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             close!((errors[pair][side] / errors[pair + 1][side]).log2(), 2.0, 0.05, "{errors:?} at p = {p}");
@@ -117,8 +117,8 @@ fn fifty_digits_agree_with_seventy_and_with_double_precision() {
     use kerrspiral_kernels::number::{Multiple, Scalar};
 
     for (fixed, (l, m, n)) in [(Matching::Orbit, (2, 2, 1)), (Matching::Frequencies, (5, -3, -2))] {
-        let (orbit, index) =
-            (DecimalOrbit { a: "0.9", p: "6.1", e: "0.3", sigma: None }, ModeIndex { l, m, n });
+        let orbit = DecimalOrbit { a: "0.9", p: "6.1", e: "0.3", sigma: None };
+        let index = ModeIndex { l, m, n };
         let [fifty, seventy] = [50, 70].map(|digits| {
             let mode = mode_to_digits(orbit, index, fixed, digits).unwrap();
             let delta = mode.delta.unwrap();

@@ -3,23 +3,30 @@
 use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
 use kerrspiral::{Backend, Matching, Orbit, Start, State, System, flux};
 
-use crate::support::{close, evolve, system};
+use crate::support::{close, evolve, summary, system};
 
 fn trajectory(system: System, matching: Matching) -> Vec<State> {
-    evolve(&[system], |options| (options.samples, options.matching, options.gap) = (2001, matching, 0.1))
-        .trajectories
+    let evolved = evolve(&[system], |options| {
+        options.samples = 2001;
+        options.matching = matching;
+        options.gap = 0.1;
+    });
+    evolved.trajectories
 }
 
 #[test]
 fn with_matched_frequencies_both_shifts_are_positive_and_the_radial_one_turns_over() {
-    for (a, e0) in [0.0, 0.5, 0.9].into_iter().flat_map(|a| [0.1, 0.3, 0.5, 0.7, 0.75].map(|e0| (a, e0))) {
-        let states = trajectory(system(a, 12.0, e0), Matching::Frequencies);
-        assert!(
-            states.windows(2).all(|pair| pair[1].delta_phase_phi > pair[0].delta_phase_phi),
-            "a = {a}, e0 = {e0}"
-        );
-        let turn = states.windows(2).position(|pair| pair[1].delta_phase_r < pair[0].delta_phase_r).unwrap();
-        assert!(turn > 1500 && states[turn].delta_phase_r > 0.0, "a = {a}, e0 = {e0}: {turn}");
+    for a in [0.0, 0.5, 0.9] {
+        for e0 in [0.1, 0.3, 0.5, 0.7, 0.75] {
+            let states = trajectory(system(a, 12.0, e0), Matching::Frequencies);
+            assert!(
+                states.windows(2).all(|pair| pair[1].delta_phase_phi > pair[0].delta_phase_phi),
+                "a = {a}, e0 = {e0}"
+            );
+            let turn =
+                states.windows(2).position(|pair| pair[1].delta_phase_r < pair[0].delta_phase_r).unwrap();
+            assert!(turn > 1500 && states[turn].delta_phase_r > 0.0, "a = {a}, e0 = {e0}: {turn}");
+        }
     }
 }
 
@@ -51,23 +58,23 @@ fn matched_phases_drift_as_t_squared_and_the_others_as_t() {
 #[test]
 fn the_largest_radial_shift_of_a_year_grows_with_mass_ratio_and_spin() {
     let largest = |m2, a| {
-        evolve(&[System::new(1e6, m2, a, Start::TimeToPlunge { years: 1.0, e0: 0.3 })], |_| {}).inspirals[0]
-            .max_delta_phase_r
+        let system = System::new(1e6, m2, a, Start::TimeToPlunge { years: 1.0, e0: 0.3 });
+        summary(system).max_delta_phase_r
     };
-    assert!(
-        [1.0, 10.0, 100.0].map(|m2| largest(m2, 0.5)).is_sorted()
-            && [0.0, 0.5, 0.9].map(|a| largest(30.0, a)).is_sorted()
-    );
+    assert!([1.0, 10.0, 100.0].map(|m2| largest(m2, 0.5)).is_sorted());
+    assert!([0.0, 0.5, 0.9].map(|a| largest(30.0, a)).is_sorted());
 }
 
 /// Solves for (Δp, Δe) such that `of` changes by `change`, to first order.
 fn solve_for([p, e]: [f64; 2], sigma: f64, of: fn(&Orbit) -> [f64; 2], change: [f64; 2]) -> [f64; 2] {
+    const STEP: f64 = 1e-4;
     let slope = |dp: f64, de: f64| {
-        let [up, down] =
-            [1e-4, -1e-4].map(|h| of(&Orbit::spinning(0.0, p + h * dp, e + h * de, sigma).unwrap()));
-        [0, 1].map(|which| (up[which] - down[which]) / 2e-4)
+        let up = of(&Orbit::spinning(0.0, p + dp, e + de, sigma).unwrap());
+        let down = of(&Orbit::spinning(0.0, p - dp, e - de, sigma).unwrap());
+        [(up[0] - down[0]) / (2.0 * STEP), (up[1] - down[1]) / (2.0 * STEP)]
     };
-    let (by_p, by_e) = (slope(1.0, 0.0), slope(0.0, 1.0));
+    let by_p = slope(STEP, 0.0);
+    let by_e = slope(0.0, STEP);
     let determinant = by_p[0] * by_e[1] - by_p[1] * by_e[0];
     [
         (change[0] * by_e[1] - change[1] * by_e[0]) / determinant,
@@ -75,50 +82,63 @@ fn solve_for([p, e]: [f64; 2], sigma: f64, of: fn(&Orbit) -> [f64; 2], change: [
     ]
 }
 
-/// qΦ_r and qΦ_φ at `times` (in M/q) of an inspiral that is exact in σ, by Runge–Kutta steps straight from the fluxes.
-fn exact_phases(geodesic: &Orbit, sigma: f64, times: &[f64]) -> Vec<[f64; 2]> {
-    let frequencies = |orbit: &Orbit| [orbit.omega_r(), orbit.omega_phi()];
-    let mut state = [geodesic.p(), geodesic.e(), 0.0, 0.0];
+fn frequencies(orbit: &Orbit) -> [f64; 2] {
+    [orbit.omega_r(), orbit.omega_phi()]
+}
+
+/// p and e of the spinning body that has the geodesic's frequencies, by Newton's method.
+fn matched_start(geodesic: &Orbit, sigma: f64) -> [f64; 2] {
+    let wanted = frequencies(geodesic);
+    let mut p = geodesic.p();
+    let mut e = geodesic.e();
     for _ in 0..5 {
-        let found = frequencies(&Orbit::spinning(0.0, state[0], state[1], sigma).unwrap());
-        let step = solve_for(
-            [state[0], state[1]],
-            sigma,
-            frequencies,
-            [0, 1].map(|which| frequencies(geodesic)[which] - found[which]),
-        );
-        (state[0], state[1]) = (state[0] + step[0], state[1] + step[1]);
+        let found = frequencies(&Orbit::spinning(0.0, p, e, sigma).unwrap());
+        let [dp, de] = solve_for([p, e], sigma, frequencies, [wanted[0] - found[0], wanted[1] - found[1]]);
+        p += dp;
+        e += de;
     }
-    let rates = |[p, e, ..]: [f64; 4]| {
-        let orbit = Orbit::spinning(0.0, p, e, sigma).unwrap();
-        let lost = flux(&orbit, Matching::Orbit, 1e-8, &Backend::cpu()).unwrap().value;
-        let change = [
-            -lost.energy_infinity - lost.energy_horizon,
-            -lost.angular_momentum_infinity - lost.angular_momentum_horizon,
-        ];
-        let [p_rate, e_rate] =
-            solve_for([p, e], sigma, |orbit| [orbit.energy(), orbit.angular_momentum()], change);
-        [p_rate, e_rate, orbit.omega_r(), orbit.omega_phi()]
-    };
-    let step = |pair: &[f64]| {
+    [p, e]
+}
+
+/// The rates of p, e, qΦ_r and qΦ_φ, straight from the fluxes.
+fn exact_rates([p, e, ..]: [f64; 4], sigma: f64) -> [f64; 4] {
+    let orbit = Orbit::spinning(0.0, p, e, sigma).unwrap();
+    let lost = flux(&orbit, Matching::Orbit, 1e-8, &Backend::cpu()).unwrap().value;
+    let change = [
+        -lost.energy_infinity - lost.energy_horizon,
+        -lost.angular_momentum_infinity - lost.angular_momentum_horizon,
+    ];
+    let [p_rate, e_rate] =
+        solve_for([p, e], sigma, |orbit| [orbit.energy(), orbit.angular_momentum()], change);
+    [p_rate, e_rate, orbit.omega_r(), orbit.omega_phi()]
+}
+
+fn moved(state: [f64; 4], rates: [f64; 4], time: f64) -> [f64; 4] {
+    std::array::from_fn(|i| state[i] + time * rates[i])
+}
+
+/// qΦ_r and qΦ_φ at `times` (in M/q) of an inspiral that is exact in σ, by Runge–Kutta steps.
+fn exact_phases(geodesic: &Orbit, sigma: f64, times: &[f64]) -> Vec<[f64; 2]> {
+    let [p, e] = matched_start(geodesic, sigma);
+    let mut state = [p, e, 0.0, 0.0];
+    let mut phases = Vec::new();
+    for pair in times.windows(2) {
         let h = pair[1] - pair[0];
-        let along =
-            |slope: [f64; 4], share: f64| rates(std::array::from_fn(|i| state[i] + share * h * slope[i]));
-        let first = rates(state);
-        let second = along(first, 0.5);
-        let third = along(second, 0.5);
-        let fourth = along(third, 1.0);
-        state = std::array::from_fn(|i| {
-            state[i] + h / 6.0 * (first[i] + 2.0 * (second[i] + third[i]) + fourth[i])
-        });
-        [state[2], state[3]]
-    };
-    times.windows(2).map(step).collect()
+        let first = exact_rates(state, sigma);
+        let second = exact_rates(moved(state, first, 0.5 * h), sigma);
+        let third = exact_rates(moved(state, second, 0.5 * h), sigma);
+        let fourth = exact_rates(moved(state, third, h), sigma);
+        let mean = std::array::from_fn(|i| (first[i] + 2.0 * (second[i] + third[i]) + fourth[i]) / 6.0);
+        state = moved(state, mean, h);
+        phases.push([state[2], state[3]]);
+    }
+    phases
 }
 
 #[test]
 fn up_to_the_turn_over_the_shifts_are_those_of_an_inspiral_that_is_not_linearised() {
-    let (sigma, unit) = (1e-3, 1e6 * SOLAR_MASS_SECONDS / 1e-5);
+    let sigma = 1e-3;
+    let unit = 1e6 * SOLAR_MASS_SECONDS / 1e-5;
     for e0 in [0.3, 0.6] {
         let states = trajectory(system(0.0, 12.0, e0), Matching::Frequencies);
         let turn = states.iter().max_by(|x, y| x.delta_phase_r.total_cmp(&y.delta_phase_r)).unwrap();
@@ -129,7 +149,7 @@ fn up_to_the_turn_over_the_shifts_are_those_of_an_inspiral_that_is_not_linearise
         for ((time, spinning), plain) in times[1..].iter().zip(spinning).zip(plain) {
             let mut system = system(0.0, 12.0, e0);
             system.duration = Some(time * unit / YEAR_SECONDS);
-            let linear = evolve(&[system], |_| {}).inspirals[0].end;
+            let linear = summary(system).end;
             close!(
                 (spinning[0] - plain[0]) / sigma,
                 linear.delta_phase_r,

@@ -8,7 +8,8 @@ fn resolved_starts_run_forward_to_what_was_asked() {
     let one = |(index, [spin, e, time, lean]): (usize, [f64; 4])| {
         // Every other spin is drawn from the ringing band.
         let a = if lean < 0.5 { 0.99 * (2.0 * spin - 1.0) } else { 0.99 - 0.2 * spin * spin };
-        let (years, e) = (10_f64.powf(11.0 * time - 4.0), (0.9 * e - 0.05).clamp(0.0, 0.8));
+        let years = 10_f64.powf(11.0 * time - 4.0);
+        let e = (0.9 * e - 0.05).clamp(0.0, 0.8);
         System::new(
             1e6,
             10.0,
@@ -69,7 +70,8 @@ fn a_duration_is_met_exactly_unless_the_gap_comes_first() {
         let mut system = System::new(1e6, 10.0, 0.9, Start::TimeToPlunge { years: 2.0, e0: 0.3 });
         system.duration = Some(duration);
         let evolved = evolve(&[system], |options| options.samples = 2);
-        let (first, end) = (evolved.trajectories[0], evolved.inspirals[0].end);
+        let first = evolved.trajectories[0];
+        let end = evolved.inspirals[0].end;
         assert_eq!(evolved.inspirals[0].status, status);
         close!(end.t / (duration.min(2.0) * YEAR_SECONDS), 1.0, 1e-9);
         if duration < 1e-6 {

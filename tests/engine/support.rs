@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use kerrspiral::{
-    Backend, BackendChoice, Evolved, Evolver, Options, Orbit, Precision, Start, State, System, Table,
-    adapters,
+    Backend, BackendChoice, Evolved, Evolver, Inspiral, Options, Orbit, Precision, Start, State, System,
+    Table, adapters,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -100,13 +100,21 @@ pub fn evolve(systems: &[System], change: impl FnOnce(&mut Options)) -> Evolved 
     evolver(&Backend::cpu(), change).evolve(systems).unwrap()
 }
 
+/// The summary of one system on the CPU, with the default options.
+pub fn summary(system: System) -> Inspiral {
+    evolve(&[system], |_| {}).inspirals[0]
+}
+
 pub fn numbers(state: &State) -> [f64; 11] {
     bytemuck::cast(*state)
 }
 
 /// Points that fill the unit cube evenly, in no order.
 pub fn scattered(count: usize) -> impl Iterator<Item = [f64; 4]> {
-    (1..=count).map(|index| {
-        [0.8566748839, 0.7338918566, 0.6287067210, 0.5385972572].map(|step| (index as f64 * step).fract())
-    })
+    (1..=count).map(scattered_point)
+}
+
+/// The steps are the powers of 1/x, where x⁵ = x + 1.
+fn scattered_point(index: usize) -> [f64; 4] {
+    [0.8566748839, 0.7338918566, 0.6287067210, 0.5385972572].map(|step| (index as f64 * step).fract())
 }

@@ -23,15 +23,18 @@ fn steady(
     let mut system = System::new(1e6, 1e-6, a, Start::Orbit { p0, e0 });
     system.duration = Some((count as f64 - 0.5) * step * MASS / YEAR_SECONDS);
     let mut options = WaveformOptions::new(1.0, theta, phi);
-    (options.dt, options.mode_tolerance) = (step * MASS, 1e-10);
+    options.dt = step * MASS;
+    options.mode_tolerance = 1e-10;
     let strain = waveform(&system, &options, backend).strain().unwrap();
     assert_eq!(strain.len(), count);
     strain.into_iter().map(|h| h * GIGAPARSEC_SECONDS / (1e-6 * SOLAR_MASS_SECONDS)).collect()
 }
 
+fn inner(x: &[Complex64], y: &[Complex64]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| (x * y.conj()).re).sum()
+}
+
 fn mismatch(x: &[Complex64], y: &[Complex64]) -> f64 {
-    let inner =
-        |x: &[Complex64], y: &[Complex64]| x.iter().zip(y).map(|(x, y)| (x * y.conj()).re).sum::<f64>();
     assert_eq!(x.len(), y.len());
     1.0 - inner(x, y) / (inner(x, x).sqrt() * inner(y, y).sqrt())
 }
@@ -57,20 +60,26 @@ fn the_strain_matches_the_reference_on_both_back_ends() {
     }
 }
 
+/// The largest difference from the quadrupole formula over one circular orbit, relative to its amplitude.
+fn quadrupole_error(p: f64, theta: f64, phi: f64) -> f64 {
+    let omega = Orbit::new(0.0, p, 0.0).unwrap().omega_phi();
+    let strain = steady([0.0, p, 0.0], [theta, phi], TAU / omega / 16.0, 16, &Backend::cpu());
+    let mut largest = 0.0_f64;
+    for (step, h) in strain.into_iter().enumerate() {
+        let (sin, cos) = (2.0 * (TAU * step as f64 / 16.0 - phi)).sin_cos();
+        let plus = -2.0 / p * (1.0 + theta.cos().powi(2)) * cos;
+        let cross = -4.0 / p * theta.cos() * sin;
+        let error = (h - Complex64::new(plus, -cross)).norm() * p / 4.0;
+        assert!(error.is_finite());
+        largest = largest.max(error);
+    }
+    largest
+}
+
 #[test]
 fn far_out_the_strain_tends_to_the_quadrupole_formula() {
     for (theta, phi) in [(0.0, 0.0), (PI, 0.7), (1.0, 0.3), (0.5 * PI, 2.0)] {
-        let errors = [50.0, 200.0].map(|p| {
-            let omega = Orbit::new(0.0, p, 0.0).unwrap().omega_phi();
-            let strain = steady([0.0, p, 0.0], [theta, phi], TAU / omega / 16.0, 16, &Backend::cpu());
-            let error = |(step, h): (usize, Complex64)| {
-                let (sin, cos) = (2.0 * (TAU * step as f64 / 16.0 - phi)).sin_cos();
-                let (plus, cross) =
-                    (-2.0 / p * (1.0 + theta.cos().powi(2)) * cos, -4.0 / p * theta.cos() * sin);
-                (h - Complex64::new(plus, -cross)).norm() * p / 4.0
-            };
-            strain.into_iter().enumerate().map(error).fold(0.0, f64::max)
-        });
+        let errors = [50.0, 200.0].map(|p| quadrupole_error(p, theta, phi));
         // The first correction is of order v = 1/√p.
         assert!(errors[1] < 0.07 && errors[1] < 0.6 * errors[0], "{errors:?} at theta = {theta}");
     }
@@ -86,7 +95,8 @@ fn the_default_resolution_is_converged() {
         system.chi2 = 0.8;
         let mut options = WaveformOptions::new(1.0, theta, 0.4);
         let default = waveform(&system, &options, &Backend::cpu());
-        (options.mode_tolerance, options.amplitude_nodes) = (1e-9, Some(2 * default.amplitude_nodes()));
+        options.mode_tolerance = 1e-9;
+        options.amplitude_nodes = Some(2 * default.amplitude_nodes());
         let mismatch = mismatch(
             &default.strain().unwrap(),
             &waveform(&system, &options, &Backend::cpu()).strain().unwrap(),
@@ -98,9 +108,13 @@ fn the_default_resolution_is_converged() {
 #[test]
 fn a_late_sample_is_the_first_sample_of_the_orbit_and_phases_then() {
     let mut early = system(0.8, 8.0, 0.5);
-    (early.chi2, early.duration) = (-0.7, Some(1.2e7 / YEAR_SECONDS));
+    early.chi2 = -0.7;
+    early.duration = Some(1.2e7 / YEAR_SECONDS);
     let mut options = WaveformOptions::new(2.0, 1.1, 0.2);
-    (options.mode_tolerance, options.phase_r0, options.phase_phi0, options.dt) = (1e-10, 0.3, -1.0, 1e3);
+    options.mode_tolerance = 1e-10;
+    options.phase_r0 = 0.3;
+    options.phase_phi0 = -1.0;
+    options.dt = 1e3;
     let strain = waveform(&early, &options, &Backend::cpu()).strain().unwrap();
     let state = evolve(&[early], |options| options.samples = 13).trajectories[11];
     assert!(state.delta_phase_phi > 0.01);
@@ -115,10 +129,8 @@ fn a_late_sample_is_the_first_sample_of_the_orbit_and_phases_then() {
 
 #[test]
 fn any_stretch_of_samples_on_either_back_end_is_part_of_the_whole() {
-    let (system, options) = (
-        System::new(1e6, 300.0, 0.9, Start::Orbit { p0: 6.0, e0: 0.3 }),
-        WaveformOptions::new(1.0, 1.0, 0.0),
-    );
+    let system = System::new(1e6, 300.0, 0.9, Start::Orbit { p0: 6.0, e0: 0.3 });
+    let options = WaveformOptions::new(1.0, 1.0, 0.0);
     let whole = waveform(&system, &options, &Backend::cpu()).strain().unwrap();
     let peak = whole.iter().map(|h| h.norm()).fold(0.0, f64::max);
     for backend in backends() {
@@ -130,8 +142,8 @@ fn any_stretch_of_samples_on_either_back_end_is_part_of_the_whole() {
 
 #[test]
 fn a_coarse_step_gets_a_warning_that_names_a_good_one() {
-    let (system, mut options) =
-        (System::new(1e5, 10.0, 0.9, Start::Orbit { p0: 5.0, e0: 0.2 }), WaveformOptions::new(1.0, 1.0, 0.0));
+    let system = System::new(1e5, 10.0, 0.9, Start::Orbit { p0: 5.0, e0: 0.2 });
+    let mut options = WaveformOptions::new(1.0, 1.0, 0.0);
     let warning = waveform(&system, &options, &Backend::cpu()).warnings().remove(0);
     options.dt = warning.rsplit("dt = ").next().unwrap().split(' ').next().unwrap().parse().unwrap();
     assert!(
