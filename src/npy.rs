@@ -1,29 +1,32 @@
-//! Writing NPY files.
+//! Writing NPY files, the format of `numpy.save`.
 
 use std::io::{self, Write};
-use std::path::Path;
 
-use crate::atomic::write_atomically;
-use crate::error::Result;
-
+/// The first bytes of every NPY file.
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
-/// The header of a C-ordered array with these (name, NumPy type) fields.
-pub(crate) fn header(fields: &[(&str, String)], shape: &[u64]) -> Vec<u8> {
+/// Version 1.0 of the format, which gives the length of the header in two bytes.
+const VERSION: [u8; 2] = [1, 0];
+
+/// The format asks that the data start at a multiple of this many bytes.
+const ALIGNMENT: usize = 64;
+
+/// The type of a record with these (name, NumPy type) fields, as a Python literal.
+pub(crate) fn record_type(fields: &[(&str, String)]) -> String {
     let fields: Vec<_> = fields.iter().map(|(name, kind)| format!("('{name}', '{kind}')")).collect();
-    typed_header(&format!("[{}]", fields.join(", ")), shape)
+    format!("[{}]", fields.join(", "))
 }
 
-/// The header of a C-ordered array whose type is this Python literal.
+/// The header of a C-ordered array whose type is the Python literal `descr`.
 ///
-/// It is written here because `npyz` writes headers only for arrays that it writes in one sitting.
+/// The crate `npyz` cannot be used for this, because it writes a header only together with all the data.
 pub(crate) fn typed_header(descr: &str, shape: &[u64]) -> Vec<u8> {
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
     let text = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': ({shape}), }}");
-    let preamble = MAGIC.len() + 4;
-    let length = (preamble + text.len() + 1).next_multiple_of(64) - preamble;
-    let text = format!("{text:width$}\n", width = length - 1);
-    [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), text.as_bytes()].concat()
+    let preamble = MAGIC.len() + VERSION.len() + size_of::<u16>();
+    let length = (preamble + text.len() + 1).next_multiple_of(ALIGNMENT) - preamble;
+    let padded = format!("{text:width$}\n", width = length - 1);
+    [MAGIC, &VERSION, &(length as u16).to_le_bytes(), padded.as_bytes()].concat()
 }
 
 /// Appends numbers as `<f8`.
@@ -35,13 +38,16 @@ pub(crate) fn write_numbers(file: &mut dyn Write, numbers: &[f64]) -> io::Result
 }
 
 /// Writes a one-dimensional array of records whose fields are all floats.
+#[cfg(feature = "cli")]
 pub(crate) fn write_records<const N: usize>(
-    path: &Path,
+    path: &std::path::Path,
     names: [&str; N],
     records: &[[f64; N]],
-) -> Result<()> {
-    write_atomically(path, |file| {
-        file.write_all(&header(&names.map(|name| (name, "<f8".to_owned())), &[records.len() as u64]))?;
+) -> crate::error::Result<()> {
+    let fields = names.map(|name| (name, "<f8".to_owned()));
+    let header = typed_header(&record_type(&fields), &[records.len() as u64]);
+    crate::atomic::write_atomically(path, |file| {
+        file.write_all(&header)?;
         write_numbers(file, records.as_flattened())
     })
 }

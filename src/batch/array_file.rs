@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use npyz::{DType, Endianness, NpyHeader, TypeChar, TypeStr};
 
 use crate::error::{Error, Result, require};
+use crate::npy;
 
 /// How many bytes to read at a time when going through a whole array.
 pub(super) const BLOCK_BYTES: usize = 1 << 20;
@@ -104,6 +105,7 @@ pub(super) struct ArrayFile {
     pub fields: Vec<Field>,
     pub shape: Vec<u64>,
     pub record_bytes: usize,
+    dtype: DType,
     data_start: u64,
 }
 
@@ -123,7 +125,25 @@ impl ArrayFile {
         let needed = u128::from(data_start) + u128::from(header.len()) * record_bytes as u128;
         let found = file.metadata().map_err(Error::io(path))?.len();
         require!(u128::from(found) >= needed, "{name} is cut short: it has {found} of its {needed} bytes");
-        Ok(Self { path: path.to_owned(), fields, shape: header.shape().to_vec(), record_bytes, data_start })
+        let shape = header.shape().to_vec();
+        Ok(Self { path: path.to_owned(), fields, shape, record_bytes, dtype, data_start })
+    }
+
+    /// The NumPy type of a record as a Python literal, in the form in which a run writes it.
+    pub fn descr(&self) -> String {
+        if self.fields.is_empty() {
+            return self.dtype.descr();
+        }
+        let mut fields = Vec::new();
+        for field in &self.fields {
+            fields.push((field.name.as_str(), field.dtype.descr().replace('\'', "")));
+        }
+        npy::record_type(&fields)
+    }
+
+    /// The whole of a record as one field. This is how an array of plain numbers is read.
+    pub fn as_field(&self) -> Field {
+        Field { name: String::new(), dtype: self.dtype.clone(), offset: 0, size: self.record_bytes }
     }
 
     pub fn field(&self, name: &str) -> Option<&Field> {
@@ -133,6 +153,11 @@ impl ArrayFile {
     /// The number of records, over all axes.
     pub fn len(&self) -> u64 {
         self.shape.iter().product()
+    }
+
+    /// The number of records for each position on the first axis.
+    pub fn records_per_row(&self) -> u64 {
+        self.shape.iter().skip(1).product()
     }
 
     /// Calls `visit` with the records in `range`, in blocks of whole records.

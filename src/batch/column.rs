@@ -53,7 +53,13 @@ impl Column {
     /// The columns that between them state the start.
     pub(super) const START: [Self; 4] = [Self::P0, Self::E0, Self::TimeToPlunge, Self::EFinal];
 
-    /// The first column that keeps `present` from describing a system.
+    /// Whether kerrspiral 0.1 read this column. It ignored the later ones, so a catalogue that ran then
+    /// may hold anything under their names.
+    pub(super) fn is_in_first_release(self) -> bool {
+        self as usize <= Self::X0 as usize
+    }
+
+    /// The first column that a system needs and that is not `present`.
     pub(super) fn first_missing(present: impl Fn(Self) -> bool) -> Option<Self> {
         let start: &[Self] = match (present(Self::TimeToPlunge), present(Self::EFinal)) {
             _ if present(Self::P0) && present(Self::E0) => &[],
@@ -73,7 +79,8 @@ impl Column {
     /// Fails unless `columns` can describe a system. `hint` says more about the one that is missing.
     pub(super) fn require_system(columns: &[Self], hint: impl Fn(Self) -> String) -> Result<()> {
         let Some(missing) = Self::first_missing(|column| columns.contains(&column)) else { return Ok(()) };
-        let (name, hint) = (missing.name(), hint(missing));
+        let name = missing.name();
+        let hint = hint(missing);
         Err(Error::Input(format!("{name} is missing{hint}; a system needs m1, m2, a and a start: {STARTS}")))
     }
 }

@@ -1,17 +1,16 @@
 //! The fields of `summary.npy`, and how a record is packed.
 
+use super::array::BYTE_ORDER;
 use super::column::Column;
 use super::row::Row;
 use crate::inspiral::{Inspiral, State};
-
-/// Arrays are in the machine's own byte order, which pandas needs.
-const BYTE_ORDER: char = if cfg!(target_endian = "big") { '>' } else { '<' };
 
 /// The inputs that a summary has even if the input lacks them.
 const ALWAYS: [Column; 6] = [Column::M1, Column::M2, Column::A, Column::P0, Column::E0, Column::Chi2];
 
 type Getter = fn(&Inspiral) -> f64;
 
+/// The fields that describe the whole path of an inspiral, and not only its end.
 const WHOLE_PATH: [(&str, Getter); 5] = [
     ("max_delta_phase_r", |inspiral| inspiral.max_delta_phase_r),
     ("linear_until", |inspiral| inspiral.linear_until),
@@ -20,13 +19,14 @@ const WHOLE_PATH: [(&str, Getter); 5] = [
     ("plunge_delta_phase_phi", |inspiral| inspiral.plunge_delta_phase_phi),
 ];
 
-const LOUDNESS: [&str; 2] = ["snr", "dephasing"];
+/// NumPy stores each character of a string in four bytes.
+const CHARACTER_BYTES: usize = 4;
 
 /// How the `id` field is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IdType {
-    /// A 64-bit integer. A label that is none is stored as 0.
+    /// A 64-bit integer. A label that is not an integer is stored as 0.
     Integer,
     /// A string with room for this many characters.
     Text(usize),
@@ -36,8 +36,28 @@ impl IdType {
     /// Strings are padded so that the numbers after them stay aligned.
     fn bytes(self) -> usize {
         match self {
-            Self::Integer => 8,
-            Self::Text(characters) => (4 * characters.max(1)).next_multiple_of(8),
+            Self::Integer => size_of::<i64>(),
+            Self::Text(characters) => {
+                (CHARACTER_BYTES * characters.max(1)).next_multiple_of(size_of::<f64>())
+            }
+        }
+    }
+
+    fn numpy_type(self) -> String {
+        match self {
+            Self::Integer => format!("{BYTE_ORDER}i8"),
+            Self::Text(_) => format!("{BYTE_ORDER}U{}", self.bytes() / CHARACTER_BYTES),
+        }
+    }
+
+    /// Fills a zeroed `field` with a label.
+    fn pack(self, label: &str, field: &mut [u8]) {
+        if self == Self::Integer {
+            field.copy_from_slice(&label.parse::<i64>().unwrap_or(0).to_ne_bytes());
+            return;
+        }
+        for (slot, character) in field.chunks_exact_mut(CHARACTER_BYTES).zip(label.chars()) {
+            slot.copy_from_slice(&u32::from(character).to_ne_bytes());
         }
     }
 }
@@ -47,77 +67,82 @@ impl IdType {
 pub struct Layout {
     id: Option<IdType>,
     inputs: Vec<Column>,
-    loudness: bool,
+    /// The fields that measurements add at the end.
+    measured: Vec<&'static str>,
 }
 
 impl Layout {
-    pub(super) fn new(columns: &[Column], id: Option<IdType>, loudness: bool) -> Self {
-        // x0 is folded into the sign of a; kept as well, it would be applied twice on reading back.
-        let kept =
-            |column: &Column| *column != Column::X0 && (ALWAYS.contains(column) || columns.contains(column));
-        Self { id, inputs: Column::ALL.iter().copied().filter(kept).collect(), loudness }
+    pub(super) fn new(columns: &[Column], id: Option<IdType>, measured: Vec<&'static str>) -> Self {
+        let mut inputs = Column::ALL.to_vec();
+        inputs.retain(|column| ALWAYS.contains(column) || columns.contains(column));
+        // x0 goes into the sign of a. If it were kept too, reading the summary back would apply it twice.
+        inputs.retain(|&column| column != Column::X0);
+        Self { id, inputs, measured }
     }
 
     /// The names and NumPy types of the fields, as `numpy.dtype` takes them.
     pub fn fields(&self) -> Vec<(&'static str, String)> {
-        let real = |name| (name, format!("{BYTE_ORDER}f8"));
-        let id = self.id.map(|id| match id {
-            IdType::Integer => ("id", format!("{BYTE_ORDER}i8")),
-            IdType::Text(_) => ("id", format!("{BYTE_ORDER}U{}", id.bytes() / 4)),
-        });
-        id.into_iter()
-            .chain(self.inputs.iter().map(|column| real(column.name())))
-            .chain([("status", format!("{BYTE_ORDER}i4")), ("flags", format!("{BYTE_ORDER}u4"))])
-            .chain(Self::state_fields())
-            .chain(WHOLE_PATH.map(|(name, _)| real(name)))
-            .chain(LOUDNESS.into_iter().filter(|_| self.loudness).map(real))
-            .collect()
+        let mut fields = Vec::new();
+        fields.extend(self.id.map(|id| ("id", id.numpy_type())));
+        fields.extend(self.inputs.iter().map(|column| float_field(column.name())));
+        fields.push(("status", format!("{BYTE_ORDER}i4")));
+        fields.push(("flags", format!("{BYTE_ORDER}u4")));
+        fields.extend(Self::state_fields());
+        fields.extend(WHOLE_PATH.map(|(name, _)| float_field(name)));
+        fields.extend(self.measured.iter().copied().map(float_field));
+        fields
     }
 
     /// The names and NumPy types of the fields of a [`State`], the record of `trajectories.npy`.
     pub fn state_fields() -> Vec<(&'static str, String)> {
-        State::FIELDS.map(|name| (name, format!("{BYTE_ORDER}f8"))).into()
+        State::FIELDS.map(float_field).into()
     }
 
     /// The size of one record.
     pub fn record_bytes(&self) -> usize {
-        let loudness = if self.loudness { LOUDNESS.len() } else { 0 };
-        let reals = self.inputs.len() + State::FIELDS.len() + WHOLE_PATH.len() + loudness;
-        self.id.map_or(0, IdType::bytes) + size_of::<i32>() + size_of::<u32>() + reals * size_of::<f64>()
+        let floats = self.inputs.len() + State::FIELDS.len() + WHOLE_PATH.len() + self.measured.len();
+        self.id_bytes() + size_of::<i32>() + size_of::<u32>() + floats * size_of::<f64>()
     }
 
-    /// Fills a zeroed `record`. `loudness` is the SNR and the dephasing, if the layout has them.
-    pub(super) fn pack(&self, row: &Row, inspiral: &Inspiral, loudness: Option<[f64; 2]>, record: &mut [u8]) {
-        let (id, mut rest) = record.split_at_mut(self.id.map_or(0, IdType::bytes));
-        let label = row.id.as_deref().unwrap_or_default();
-        if self.id == Some(IdType::Integer) {
-            id.copy_from_slice(&label.parse::<i64>().unwrap_or(0).to_ne_bytes());
-        } else {
-            for (slot, character) in id.chunks_exact_mut(4).zip(label.chars()) {
-                slot.copy_from_slice(&u32::from(character).to_ne_bytes());
-            }
+    /// Fills a zeroed `record`. `measured` has a value for each field that measurements add.
+    pub(super) fn pack(&self, row: &Row, inspiral: &Inspiral, measured: &[f64], record: &mut [u8]) {
+        let (id_field, mut rest) = record.split_at_mut(self.id_bytes());
+        if let Some(id) = self.id {
+            id.pack(row.id.as_deref().unwrap_or_default(), id_field);
         }
-        let mut put = |bytes: &[u8]| {
-            let (slot, after) = std::mem::take(&mut rest).split_at_mut(bytes.len());
-            slot.copy_from_slice(bytes);
-            rest = after;
-        };
         for &column in &self.inputs {
-            let value = match column {
-                Column::A => row.signed_spin(),
-                Column::P0 if inspiral.status.ran() => inspiral.p0,
-                Column::E0 if inspiral.status.ran() => inspiral.e0,
-                Column::Chi2 => row.get(column).unwrap_or(0.0),
-                _ => row.get(column).unwrap_or(f64::NAN),
-            };
-            put(&value.to_ne_bytes());
+            put(&mut rest, &input_value(column, row, inspiral).to_ne_bytes());
         }
-        put(&i32::from(inspiral.status.code()).to_ne_bytes());
-        put(&inspiral.flags.bits().to_ne_bytes());
-        put(bytemuck::bytes_of(&inspiral.end));
-        put(bytemuck::bytes_of(&WHOLE_PATH.map(|(_, get)| get(inspiral))));
-        if let Some(loudness) = loudness {
-            put(bytemuck::bytes_of(&loudness));
-        }
+        put(&mut rest, &i32::from(inspiral.status.code()).to_ne_bytes());
+        put(&mut rest, &inspiral.flags.bits().to_ne_bytes());
+        put(&mut rest, bytemuck::bytes_of(&inspiral.end));
+        put(&mut rest, bytemuck::bytes_of(&WHOLE_PATH.map(|(_, get)| get(inspiral))));
+        put(&mut rest, bytemuck::cast_slice(measured));
     }
+
+    fn id_bytes(&self) -> usize {
+        self.id.map_or(0, IdType::bytes)
+    }
+}
+
+fn float_field(name: &'static str) -> (&'static str, String) {
+    (name, format!("{BYTE_ORDER}f8"))
+}
+
+/// What the summary shows for an input column.
+fn input_value(column: Column, row: &Row, inspiral: &Inspiral) -> f64 {
+    match column {
+        Column::A => row.signed_spin(),
+        Column::P0 if inspiral.status.ran() => inspiral.p0,
+        Column::E0 if inspiral.status.ran() => inspiral.e0,
+        Column::Chi2 => row.get(column).unwrap_or(0.0),
+        _ => row.get(column).unwrap_or(f64::NAN),
+    }
+}
+
+/// Copies `bytes` to the start of `rest`, and moves `rest` past them.
+fn put(rest: &mut &mut [u8], bytes: &[u8]) {
+    let (field, after) = std::mem::take(rest).split_at_mut(bytes.len());
+    field.copy_from_slice(bytes);
+    *rest = after;
 }

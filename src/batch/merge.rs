@@ -1,123 +1,202 @@
 //! Joining the folders of a run's shards into the folder of the whole run.
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::array::ArrayType;
 use super::array_file::ArrayFile;
-use super::output::{Folder, Opened, Plan, Results, Shapes, Writer, Written};
+use super::job::Progress;
+use super::output::{
+    self, Entry, Folder, Kind, Manifest, Opened, Plan, Writer, Written, open_arrays, read_entries,
+};
 use super::report::Report;
-use super::run::Progress;
 use crate::error::{Error, Result, require};
 use crate::shard::Shard;
 
-/// Joins finished shards, given in any order, into the arrays that one run would have written.
+/// A message names at most this many of the shards that are missing.
+const MAX_LISTED: usize = 10;
+
+/// Joins finished shards, given in any order, into the files that one run would have written.
 ///
 /// Missing, repeated, mismatched and damaged shards are refused. `force` and `progress` work as in
-/// [`run`](super::run()), and an interrupted merge carries on in the same way.
+/// [`run`](super::run()), and an interrupted merge resumes in the same way. If the folders hold both
+/// inspirals and waveforms, both are joined, and the report is that of the inspirals.
 pub fn merge(
     folders: &[impl AsRef<Path>],
     out: &Path,
     force: bool,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Report> {
-    let mut shards =
-        folders.iter().map(|folder| Results::open(folder.as_ref())).collect::<Result<Vec<_>>>()?;
-    shards.sort_by_key(|shard| shard.manifest.plan.shard.index());
-    let plan = whole_plan(&shards)?;
-    let total = plan.input.rows;
-    let summary = &shards[0].summary;
-    let type_of = |dtype: &npyz::DType| dtype.descr().replace('\'', "");
-    let fields: Vec<_> =
-        summary.fields.iter().map(|field| (field.name.as_str(), type_of(&field.dtype))).collect();
-    let shapes = Shapes::new(&plan, &fields, summary.record_bytes);
+    let folders: Vec<&Path> = folders.iter().map(AsRef::as_ref).collect();
+    require!(!folders.is_empty(), "there is nothing to merge: name the folders of the shards");
+    let mut kinds = Kind::ALL.to_vec();
+    kinds.retain(|&kind| any_holds(&folders, kind));
+    // If the folders hold no run at all, the attempt to open the first kind says so.
+    let first_kind = kinds.first().copied().unwrap_or_default();
+    let report = merge_kind(&folders, first_kind, out, force, &mut progress)?;
+    for &kind in kinds.iter().skip(1) {
+        merge_kind(&folders, kind, out, force, &mut progress)?;
+    }
+    Ok(report)
+}
 
-    let folder = Folder::lock(out)?;
-    shards.iter().try_for_each(|shard| folder.require_apart_from(&shard.summary.path))?;
-    let mut writer = match folder.open(plan, shapes, force)? {
+/// Whether one of the folders holds a run of this kind, finished or not.
+fn any_holds(folders: &[&Path], kind: Kind) -> bool {
+    folders.iter().any(|folder| folder.join(kind.manifest()).exists() || folder.join(kind.journal()).exists())
+}
+
+fn merge_kind(
+    folders: &[&Path],
+    kind: Kind,
+    out: &Path,
+    force: bool,
+    progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Report> {
+    let mut parts = folders.iter().map(|folder| Part::open(folder, kind)).collect::<Result<Vec<_>>>()?;
+    parts.sort_by_key(|part| part.shard().index());
+    require_one_run(&parts)?;
+    require_all_shards(&parts)?;
+    let plan = parts[0].whole_plan();
+    let total = plan.input.rows;
+
+    let manifests: Vec<_> = parts.iter().map(|part| part.folder.join(kind.manifest())).collect();
+    let sources: Vec<_> = manifests.iter().map(PathBuf::as_path).collect();
+    let folder = Folder::lock(out, kind)?;
+    let mut writer = match output::open(folder, plan, &parts[0].array_types(), &sources, force)? {
         Opened::Finished(manifest) => return Ok(Report::unchanged(out, *manifest)),
         Opened::Unfinished(writer) => writer,
     };
-    let kept = writer.state().rows;
-    let mut state = Written::default();
-    for shard in &shards {
-        if progress(Progress { done: state.rows.max(kept), total }).is_break() {
+    let rows_kept = writer.written().rows;
+    let mut written = Written::default();
+    for part in &parts {
+        if progress(Progress { done: written.rows.max(rows_kept), total }).is_break() {
             return Err(Error::Interrupted);
         }
-        let already_there = kept.saturating_sub(state.rows);
-        state.extend(&shard.manifest);
-        if state.rows > kept {
-            append(shard, already_there, &mut writer)
-                .and_then(|()| writer.commit(&state))
-                .map_err(Writer::advise)?;
+        let already_there = rows_kept.saturating_sub(written.rows);
+        written.extend(part.manifest.written());
+        if written.rows > rows_kept {
+            let entries = part.append_to(&mut writer, already_there).map_err(Writer::advise)?;
+            writer.commit(&written, entries).map_err(Writer::advise)?;
         }
     }
-    // There is nothing left to interrupt.
+    // Nothing is left to interrupt, so the answer does not matter.
     let _ = progress(Progress { done: total, total });
-    Ok(Report::new(out, writer.finish()?, kept))
+    Ok(Report::new(out, writer.finish()?, rows_kept))
 }
 
-/// The plan of the run that the sorted `shards` make up, if they are all of it and nothing else.
-fn whole_plan(shards: &[Results]) -> Result<Plan> {
-    require!(!shards.is_empty(), "there is nothing to merge: name the folders of the shards");
-    let (first, count) = (&shards[0], shards[0].manifest.plan.shard.count());
-    let whole = |shard: &Results| Plan { shard: Shard::default(), ..shard.manifest.plan.clone() };
-    for pair in shards.windows(2) {
-        let [(one, one_part), (other, other_part)] =
-            [&pair[0], &pair[1]].map(|shard| (shard.folder.display(), shard.manifest.plan.shard));
-        if let Some(difference) = whole(&pair[0]).difference(&whole(&pair[1])) {
+/// The folder of one finished shard.
+struct Part {
+    folder: PathBuf,
+    manifest: Manifest,
+    /// In the order of the plan.
+    arrays: Vec<ArrayFile>,
+}
+
+impl Part {
+    fn open(folder: &Path, kind: Kind) -> Result<Self> {
+        let manifest = Manifest::load_kind(folder, kind)?;
+        let arrays = open_arrays(folder, &manifest)?;
+        Ok(Self { folder: folder.to_owned(), manifest, arrays })
+    }
+
+    fn shard(&self) -> Shard {
+        self.manifest.plan.shard
+    }
+
+    /// The plan of the run that this is a part of.
+    fn whole_plan(&self) -> Plan {
+        Plan { shard: Shard::default(), ..self.manifest.plan.clone() }
+    }
+
+    fn array_types(&self) -> Vec<ArrayType> {
+        let arrays = self.manifest.plan.arrays().into_iter().zip(&self.arrays);
+        arrays
+            .map(|(shape, file)| ArrayType { shape, descr: file.descr(), element_bytes: file.record_bytes })
+            .collect()
+    }
+
+    /// Appends all rows but the first `skip`, and returns their waveforms' entries, if they have any.
+    fn append_to(&self, writer: &mut Writer, skip: u64) -> Result<Vec<Entry>> {
+        for (position, shape) in self.manifest.plan.arrays().iter().enumerate() {
+            let array = &self.arrays[position];
+            let checksum = copy_array(array, skip, writer, position)?;
+            require!(
+                self.manifest.checksums.get(&shape.name) == Some(&checksum),
+                "{} is damaged: it does not match the checksum in run.json; run that shard again with --force",
+                array.path.display()
+            );
+        }
+        if self.manifest.plan.kind != Kind::Waveforms {
+            return Ok(Vec::new());
+        }
+        let mut entries = read_entries(&self.folder)?;
+        require!(
+            entries.iter().map(|entry| entry.row).eq(self.manifest.plan.block()),
+            "the list of waveforms in {} is not that of its shard; run that shard again with --force",
+            self.folder.display()
+        );
+        entries.drain(..skip as usize);
+        for entry in &entries {
+            writer.copy_file(entry, &self.folder)?;
+        }
+        Ok(entries)
+    }
+}
+
+/// Appends all rows of `array` but the first `skip` to the writer's array at `position`. Returns the
+/// checksum of all its rows.
+fn copy_array(array: &ArrayFile, skip: u64, writer: &mut Writer, position: usize) -> Result<u32> {
+    let first_record = skip * array.records_per_row();
+    let mut hasher = crc32fast::Hasher::new();
+    array.blocks(0..first_record, |block| {
+        hasher.update(block);
+        Ok(())
+    })?;
+    array.blocks(first_record..array.len(), |block| {
+        hasher.update(block);
+        writer.append(position, block)
+    })?;
+    Ok(hasher.finalize())
+}
+
+/// Fails unless the sorted `parts` are different shards of one split of one run.
+fn require_one_run(parts: &[Part]) -> Result<()> {
+    for (first, second) in parts.iter().zip(&parts[1..]) {
+        let one = first.folder.display();
+        let other = second.folder.display();
+        if let Some(difference) = first.whole_plan().difference(&second.whole_plan()) {
             return Err(Error::Input(format!(
                 "{one} and {other} are shards of different runs: {difference}"
             )));
         }
         require!(
-            other_part.count() == count,
-            "{one} is shard {one_part} and {other} is shard {other_part}: they are of different splits"
+            first.shard().count() == second.shard().count(),
+            "{one} is shard {} and {other} is shard {}: they are of different splits",
+            first.shard(),
+            second.shard()
         );
-        require!(one_part != other_part, "shard {one_part} is given twice: {one} and {other}");
+        require!(
+            first.shard() != second.shard(),
+            "shard {} is given twice: {one} and {other}",
+            first.shard()
+        );
+        require!(
+            first.array_types() == second.array_types(),
+            "the arrays of {one} and {other} have different fields, as when one version of kerrspiral reads \
+             more columns than another; run the older shard again with --force"
+        );
     }
-    let is_given =
-        |index: &usize| shards.binary_search_by_key(index, |s| s.manifest.plan.shard.index()).is_ok();
-    let missing: Vec<_> =
-        (0..count).filter(|index| !is_given(index)).take(10).map(|i| format!("{i}/{count}")).collect();
-    require!(
-        missing.is_empty(),
-        "{} of {count} shards missing: {}{}",
-        count - shards.len(),
-        missing.join(", "),
-        if count - shards.len() > missing.len() { ", ..." } else { "" }
-    );
-    Ok(whole(first))
+    Ok(())
 }
 
-/// Appends the rows of `shard` after its first `skip`.
-fn append(shard: &Results, skip: u64, writer: &mut Writer) -> Result<()> {
-    let checksums = shard.manifest.checksums;
-    copy(&shard.summary, checksums.summary, skip, |bytes| writer.append_summary(bytes))?;
-    let Some(trajectories) = &shard.trajectories else { return Ok(()) };
-    let skip = skip * shard.manifest.plan.options.samples as u64;
-    copy(trajectories, checksums.trajectories, skip, |bytes| writer.append_trajectories(bytes))
-}
-
-fn copy(
-    array: &ArrayFile,
-    checksum: u32,
-    skip: u64,
-    mut write: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
-    let mut hasher = crc32fast::Hasher::new();
-    let mut hash = |block: &[u8]| hasher.update(block);
-    array.blocks(0..skip, |block| {
-        hash(block);
-        Ok(())
-    })?;
-    array.blocks(skip..array.len(), |block| {
-        hash(block);
-        write(block)
-    })?;
-    require!(
-        hasher.finalize() == checksum,
-        "{} is damaged: it does not match the checksum in run.json; run that shard again with --force",
-        array.path.display()
-    );
+/// Fails unless every shard of the split is among the sorted `parts`.
+fn require_all_shards(parts: &[Part]) -> Result<()> {
+    let count = parts[0].shard().count();
+    let missing = count - parts.len();
+    let given: Vec<_> = parts.iter().map(|part| part.shard().index()).collect();
+    let absent = (0..count).filter(|index| given.binary_search(index).is_err());
+    let listed: Vec<_> = absent.take(MAX_LISTED).map(|index| format!("{index}/{count}")).collect();
+    let more = if missing > listed.len() { ", ..." } else { "" };
+    require!(missing == 0, "{missing} of {count} shards missing: {}{more}", listed.join(", "));
     Ok(())
 }

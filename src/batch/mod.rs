@@ -14,28 +14,42 @@
 //! # Ok::<(), kerrspiral::Error>(())
 //! ```
 //!
-//! To stay off the disk, give [`Row`]s to a [`Summarizer`].
+//! [`waveforms`](waveforms()) writes the strain of each row in the same way. To keep the results in memory,
+//! give [`Row`]s to a [`Summarizer`].
 
+mod array;
 mod array_file;
 mod column;
 mod input;
+mod job;
 mod layout;
+mod measurement;
 mod merge;
 mod output;
 mod report;
 mod row;
 mod run;
+mod runner;
 mod summarize;
 mod tally;
+#[cfg(test)]
+mod tests;
+mod waveforms;
 
+pub use array::ArrayShape;
 pub use column::Column;
 pub use input::{Axis, Input, Rows, read_noise_curve};
+pub use job::{Job, Progress};
 pub use layout::{IdType, Layout};
 pub use merge::merge;
+#[cfg(feature = "plot")]
 pub(crate) use output::Picture;
 pub use output::{Manifest, Results};
 pub use report::Report;
 pub use row::{Fault, Row};
-pub use run::{Job, Progress, run};
+pub use run::run;
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};
+#[cfg(feature = "cli")]
+pub(crate) use waveforms::RowWaveform;
+pub use waveforms::{list_waveforms, waveforms};

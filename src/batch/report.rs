@@ -4,7 +4,6 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::output::Manifest;
-use super::tally::BadRow;
 
 /// What a run or a merge did. It displays as a few lines for a person.
 #[derive(Clone, Debug)]
@@ -27,30 +26,10 @@ impl Report {
         let rows = manifest.rows;
         Self::new(folder, manifest, rows)
     }
-}
 
-impl fmt::Display for BadRow {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(f, "line {line}")?,
-            None => write!(f, "row {}", self.row)?,
-        }
-        if let Some(id) = self.id.as_ref().filter(|id| !id.is_empty()) {
-            write!(f, " ({})", id.escape_debug())?;
-        }
-        write!(f, ": {}", self.cause)
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Manifest { plan, rows, counts, statuses, flags, timings, .. } = &self.manifest;
-        write!(f, "{} of {rows} rows ran", counts.ran())?;
-        if plan.shard.count() > 1 {
-            write!(f, " (shard {}, from row {})", plan.shard, self.manifest.first_row)?;
-        }
-        writeln!(f)?;
-
+    /// A line for each status and each flag that occurs.
+    fn write_counts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Manifest { rows, counts, statuses, flags, .. } = &self.manifest;
         let width = rows.to_string().len() + 2;
         for (code, count) in &counts.by_status {
             let meaning = statuses.get(code).map_or("", |status| &status.meaning);
@@ -60,20 +39,48 @@ impl fmt::Display for Report {
             let meaning = flags.get(bit).map_or("", |flag| &flag.meaning);
             writeln!(f, "{count:width$}  flag {bit:<4}  {meaning}")?;
         }
-        if !counts.first_bad_rows.is_empty() {
-            let is_all = counts.first_bad_rows.len() as u64 + counts.ran() == *rows;
-            writeln!(f, "{} that did not run:", if is_all { "Rows" } else { "The first rows" })?;
-            counts.first_bad_rows.iter().try_for_each(|row| writeln!(f, "  {row}"))?;
-        }
+        Ok(())
+    }
 
-        let (seconds, rate) = (timings.seconds, timings.rows_per_second);
-        writeln!(f, "{seconds:.3} s, {rate:.0} rows/s on {}", self.manifest.device)?;
-        if self.manifest.devices.iter().any(|device| device.kind != self.manifest.devices[0].kind) {
+    fn write_bad_rows(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Manifest { rows, counts, .. } = &self.manifest;
+        if counts.first_bad_rows.is_empty() {
+            return Ok(());
+        }
+        let is_all = counts.first_bad_rows.len() as u64 + counts.ran() == *rows;
+        writeln!(f, "{} that did not run:", if is_all { "Rows" } else { "The first rows" })?;
+        counts.first_bad_rows.iter().try_for_each(|row| writeln!(f, "  {row}"))
+    }
+
+    /// The time, and what computed the rows.
+    fn write_origin(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Manifest { timings, device, devices, program_versions, .. } = &self.manifest;
+        writeln!(f, "{:.3} s, {:.0} rows/s on {device}", timings.seconds, timings.rows_per_second)?;
+        if devices.iter().any(|device| device.kind != devices[0].kind) {
             writeln!(
                 f,
                 "Devices of several kinds took part, so the last digits may differ from one device's."
             )?;
         }
+        if program_versions.len() > 1 {
+            let versions = Vec::from_iter(program_versions.iter().cloned()).join(" and ");
+            writeln!(f, "Versions {versions} took part, so the last digits may differ from one version's.")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Manifest { plan, rows, first_row, counts, .. } = &self.manifest;
+        write!(f, "{} of {rows} rows ran", counts.ran())?;
+        if plan.shard.count() > 1 {
+            write!(f, " (shard {}, from row {first_row})", plan.shard)?;
+        }
+        writeln!(f)?;
+        self.write_counts(f)?;
+        self.write_bad_rows(f)?;
+        self.write_origin(f)?;
         let folder = self.folder.display();
         match self.rows_kept {
             0 => write!(f, "Results are in {folder}"),

@@ -2,6 +2,7 @@
 
 use super::column::{Column, STARTS};
 use crate::inspiral::{Start, Status, System};
+use crate::signal::WaveformOptions;
 
 /// Why a row describes no system.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,6 +83,18 @@ impl Row {
         }
         let cause = format!("distance = {distance:?} Gpc must be positive and finite");
         Err(Fault { status: Status::BadObserver, cause })
+    }
+
+    /// The options of the row's waveform: its own distance, angles and phases, and the rest from
+    /// `sampling`. An angle that is not given is 0.
+    pub fn waveform_options(&self, sampling: &WaveformOptions) -> Result<WaveformOptions, Fault> {
+        let mut options = *sampling;
+        options.distance = self.distance()?;
+        options.theta = self.get(Column::Theta).unwrap_or(0.0);
+        options.phi = self.get(Column::Phi).unwrap_or(0.0);
+        options.phase_r0 = self.get(Column::PhaseR0).unwrap_or(0.0);
+        options.phase_phi0 = self.get(Column::PhasePhi0).unwrap_or(0.0);
+        Ok(options)
     }
 
     /// `a`, reversed where `x0` is −1.

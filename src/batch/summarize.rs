@@ -1,33 +1,38 @@
-//! From rows to packed records, in memory.
+//! From rows to the records and arrays of their inspirals, in memory.
 
 use rayon::prelude::*;
 
+use super::array::{ArrayData, ArrayShape, ArrayType};
 use super::column::Column;
+use super::job::Job;
 use super::layout::{IdType, Layout};
+use super::measurement::{Measured, Measurement, measurements};
+use super::output::{SUMMARY, Settings, TRAJECTORIES};
 use super::row::{Fault, Row};
-use super::run::Job;
+use super::runner::{Computed, Task};
 use super::tally::Tally;
 use crate::error::Result;
-use crate::inspiral::{Evolver, Inspiral, Start, State, System};
-use crate::signal::{NoiseCurve, signal_to_noise};
+use crate::inspiral::{Evolver, Flags, Inspiral, Start, State, Status, System};
 
-/// Enough rows to keep a GPU or many cores busy.
+/// The most rows of a block. They are enough to keep a GPU or many cores busy.
 const BLOCK_ROWS: usize = 1 << 15;
 
-/// A run holds two blocks, and the evolver's own buffers besides.
-const BLOCK_BYTES: usize = 32 << 20;
+/// The most bytes of results of a block. A run holds two blocks, and also the evolver's own buffers.
+const BLOCK_BYTES: u64 = 32 << 20;
 
-/// An SNR costs hundreds of inspirals, and a block should take about a second at most.
-const LOUD_ROWS_PER_THREAD: usize = 256;
+/// Checking or packing a row is so quick that a thread is given at least this many at a time.
+const ROWS_PER_SHARE: usize = 1024;
 
 /// The results of some rows, as the arrays store them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Block {
-    /// One record a row, in the [`Summarizer::layout`].
+    /// One record for each row, in the [`Summarizer::layout`].
     pub summary: Vec<u8>,
     /// The sampled states, row after row.
     pub trajectories: Vec<State>,
+    /// The numbers of each of the [`Summarizer::measured_arrays`], row after row.
+    pub measured_arrays: Vec<Vec<f64>>,
     /// How the rows ended.
     pub tally: Tally,
 }
@@ -36,18 +41,33 @@ pub struct Block {
 pub struct Summarizer {
     evolver: Evolver,
     layout: Layout,
-    samples: usize,
-    noise: Option<NoiseCurve>,
+    measurements: Vec<Box<dyn Measurement>>,
+    measured_arrays: Vec<ArrayShape>,
+    /// What stands for the measurements of a row that did not run.
+    missing: Measured,
 }
 
 impl Summarizer {
     /// Prepares for rows that have these `columns` and this type of label.
     pub fn new(job: &Job, columns: &[Column], id: Option<IdType>) -> Result<Self> {
+        Self::with_measurements(job, columns, id, measurements(job, columns))
+    }
+
+    pub(super) fn with_measurements(
+        job: &Job,
+        columns: &[Column],
+        id: Option<IdType>,
+        measurements: Vec<Box<dyn Measurement>>,
+    ) -> Result<Self> {
+        let fields: Vec<_> = measurements.iter().flat_map(|measurement| measurement.fields()).collect();
+        let measured_arrays: Vec<_> =
+            measurements.iter().flat_map(|measurement| measurement.arrays()).collect();
         Ok(Self {
             evolver: Evolver::new(&job.table, job.options, &job.backend)?,
-            layout: Layout::new(columns, id, job.noise.is_some()),
-            samples: job.options.samples,
-            noise: job.noise.clone(),
+            missing: Measured::missing(fields.len(), &measured_arrays),
+            layout: Layout::new(columns, id, fields),
+            measurements,
+            measured_arrays,
         })
     }
 
@@ -56,74 +76,155 @@ impl Summarizer {
         &self.layout
     }
 
-    /// The bytes that the results of one row take, its trajectory included.
-    pub(super) fn row_bytes(&self) -> usize {
-        self.layout.record_bytes() + self.samples * size_of::<State>()
+    /// The arrays of floats that the job asks for, besides the summary and the trajectories.
+    pub fn measured_arrays(&self) -> &[ArrayShape] {
+        &self.measured_arrays
     }
 
-    /// How many rows to give [`Self::summarize`] at a time, to bound its time and memory.
+    /// How many rows to give [`Self::summarize`] at a time, to limit its time and its memory.
     pub fn block_rows(&self) -> usize {
-        let rows = (BLOCK_BYTES / self.row_bytes()).clamp(1, BLOCK_ROWS);
-        if self.noise.is_some() {
-            return rows.min(LOUD_ROWS_PER_THREAD * rayon::current_num_threads());
+        let row_bytes: u64 = self.arrays().iter().map(ArrayType::row_bytes).sum();
+        let mut rows = ((BLOCK_BYTES / row_bytes) as usize).clamp(1, BLOCK_ROWS);
+        for measurement in &self.measurements {
+            rows = rows.min(measurement.rows_per_thread() * rayon::current_num_threads());
         }
         rows
     }
 
     /// Evolves `rows` on the current rayon pool. One row with no SNR stays on the calling thread.
     pub fn summarize(&self, rows: &[Row]) -> Result<Block> {
-        // A system that cannot run keeps the place of a faulty row, and gets it NaN results.
-        let nothing = System::new(f64::NAN, f64::NAN, f64::NAN, Start::Orbit { p0: f64::NAN, e0: f64::NAN });
-        let system = |row| match self.system(row) {
-            Ok(system) => (system, None),
-            Err(fault) => (nothing, Some(fault.status)),
-        };
         let (systems, faults): (Vec<_>, Vec<_>) = match rows {
-            [_] => rows.iter().map(system).unzip(),
-            _ => rows.par_iter().with_min_len(1024).map(system).unzip(),
+            [_] => rows.iter().map(|row| self.system_or_stand_in(row)).unzip(),
+            _ => rows.par_iter().with_min_len(ROWS_PER_SHARE).map(|row| self.system_or_stand_in(row)).unzip(),
         };
-        let mut evolved = self.evolver.evolve(&systems)?;
-        let loudness = self.loudness(rows, &systems)?;
-
-        let mut tally = Tally::default();
-        for ((row, inspiral), fault) in rows.iter().zip(&mut evolved.inspirals).zip(faults) {
+        let evolved = self.evolver.evolve(&systems)?;
+        let mut inspirals = evolved.inspirals;
+        for (inspiral, fault) in inspirals.iter_mut().zip(faults) {
             if let Some(status) = fault {
                 *inspiral = Inspiral::failed(status);
             }
-            tally.count(row, inspiral, || match self.system(row) {
-                Ok(system) => {
-                    self.evolver.explain(&system).unwrap_or_else(|| inspiral.status.meaning().into())
-                }
-                Err(fault) => fault.cause,
-            });
         }
 
-        let record_bytes = self.layout.record_bytes();
-        let mut summary = vec![0; rows.len() * record_bytes];
-        let pack = |(i, record): (usize, &mut [u8])| {
-            self.layout.pack(&rows[i], &evolved.inspirals[i], loudness.get(i).copied(), record);
-        };
-        match rows {
-            [_] => pack((0, &mut summary)),
-            _ => summary.par_chunks_mut(record_bytes).with_min_len(1024).enumerate().for_each(pack),
+        let measured = self.measure_all(rows, &systems, &inspirals)?;
+        let mut measured_arrays = vec![Vec::new(); self.measured_arrays.len()];
+        for (inspiral, measured) in inspirals.iter_mut().zip(&measured) {
+            inspiral.flags = Flags(inspiral.flags.bits() | measured.flags.bits());
+            for (array, part) in measured_arrays.iter_mut().zip(&measured.arrays) {
+                array.extend_from_slice(part);
+            }
         }
-        Ok(Block { summary, trajectories: evolved.trajectories, tally })
+
+        let mut tally = Tally::default();
+        for (row, inspiral) in rows.iter().zip(&inspirals) {
+            tally.count(row, inspiral, || self.explain(row, inspiral.status));
+        }
+        let summary = self.pack(rows, &inspirals, &measured);
+        Ok(Block { summary, trajectories: evolved.trajectories, measured_arrays, tally })
     }
 
     fn system(&self, row: &Row) -> Result<System, Fault> {
         let system = row.system()?;
-        if self.noise.is_some() {
-            row.distance()?;
+        for measurement in &self.measurements {
+            measurement.check(row)?;
         }
         Ok(system)
     }
 
-    /// Each row's SNR and dephasing; nothing without a noise curve.
-    fn loudness(&self, rows: &[Row], systems: &[System]) -> Result<Vec<[f64; 2]>> {
-        let Some(noise) = &self.noise else { return Ok(Vec::new()) };
-        // A row with a bad distance has no system either, so what stands in for it is never used.
-        let distances: Vec<_> = rows.iter().map(|row| row.distance().unwrap_or(1.0)).collect();
-        let loudness = signal_to_noise(&self.evolver, systems, &distances, noise)?;
-        Ok(loudness.iter().map(|row| [row.snr, row.dephasing]).collect())
+    /// A faulty row is replaced by a system that cannot run. That keeps its place and gives it NaN results.
+    fn system_or_stand_in(&self, row: &Row) -> (System, Option<Status>) {
+        match self.system(row) {
+            Ok(system) => (system, None),
+            Err(fault) => {
+                let start = Start::Orbit { p0: f64::NAN, e0: f64::NAN };
+                (System::new(f64::NAN, f64::NAN, f64::NAN, start), Some(fault.status))
+            }
+        }
+    }
+
+    /// Why a row with this status did not run.
+    fn explain(&self, row: &Row, status: Status) -> String {
+        match self.system(row) {
+            Ok(system) => self.evolver.explain(&system).unwrap_or_else(|| status.meaning().into()),
+            Err(fault) => fault.cause,
+        }
+    }
+
+    /// The measurements of each row. The list is empty if the job asks for none.
+    fn measure_all(&self, rows: &[Row], systems: &[System], inspirals: &[Inspiral]) -> Result<Vec<Measured>> {
+        if self.measurements.is_empty() {
+            return Ok(Vec::new());
+        }
+        // Rows differ much in cost, so threads take them one at a time.
+        let positions = (0..rows.len()).into_par_iter().with_max_len(1);
+        positions.map(|i| self.measure(&rows[i], &systems[i], inspirals[i].status)).collect()
+    }
+
+    fn measure(&self, row: &Row, system: &System, status: Status) -> Result<Measured> {
+        if !status.ran() {
+            return Ok(self.missing.clone());
+        }
+        let mut measured = Measured::default();
+        for measurement in &self.measurements {
+            measured.extend(measurement.measure(&self.evolver, row, system)?);
+        }
+        assert!(
+            measured.has_shape_of(&self.missing),
+            "a measurement must fill the fields and arrays it names"
+        );
+        Ok(measured)
+    }
+
+    fn pack(&self, rows: &[Row], inspirals: &[Inspiral], measured: &[Measured]) -> Vec<u8> {
+        let record_bytes = self.layout.record_bytes();
+        let mut summary = vec![0; rows.len() * record_bytes];
+        let pack_one = |(i, record): (usize, &mut [u8])| {
+            let measured = measured.get(i).unwrap_or(&self.missing);
+            self.layout.pack(&rows[i], &inspirals[i], &measured.fields, record);
+        };
+        match rows {
+            [_] => pack_one((0, &mut summary)),
+            _ => summary
+                .par_chunks_mut(record_bytes)
+                .with_min_len(ROWS_PER_SHARE)
+                .enumerate()
+                .for_each(pack_one),
+        }
+        summary
+    }
+
+    fn samples(&self) -> u64 {
+        self.evolver.options().samples as u64
+    }
+}
+
+impl Task for Summarizer {
+    fn arrays(&self) -> Vec<ArrayType> {
+        let summary = ArrayShape::new(SUMMARY, &[]);
+        let mut arrays =
+            vec![ArrayType::of_records(summary, &self.layout.fields(), self.layout.record_bytes())];
+        if self.samples() > 0 {
+            let trajectories = ArrayShape::new(TRAJECTORIES, &[self.samples()]);
+            arrays.push(ArrayType::of_records(trajectories, &Layout::state_fields(), size_of::<State>()));
+        }
+        arrays.extend(self.measured_arrays.iter().cloned().map(ArrayType::of_numbers));
+        arrays
+    }
+
+    fn settings(&self) -> Settings {
+        self.measurements.iter().flat_map(|measurement| measurement.settings()).collect()
+    }
+
+    fn block_rows(&self) -> usize {
+        Summarizer::block_rows(self)
+    }
+
+    fn compute(&self, rows: &[Row]) -> Result<Computed> {
+        let block = self.summarize(rows)?;
+        let mut arrays = vec![ArrayData::Records(block.summary)];
+        if self.samples() > 0 {
+            arrays.push(ArrayData::Numbers(bytemuck::cast_vec(block.trajectories)));
+        }
+        arrays.extend(block.measured_arrays.into_iter().map(ArrayData::Numbers));
+        Ok(Computed { arrays, entries: Vec::new(), tally: block.tally })
     }
 }

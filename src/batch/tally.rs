@@ -1,6 +1,7 @@
 //! Counts of how the rows of a run ended.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +27,19 @@ pub struct BadRow {
     pub cause: String,
 }
 
+impl fmt::Display for BadRow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "line {line}")?,
+            None => write!(f, "row {}", self.row)?,
+        }
+        if let Some(id) = self.id.as_ref().filter(|id| !id.is_empty()) {
+            write!(f, " ({})", id.escape_debug())?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
 /// How the rows ended.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -43,6 +57,11 @@ impl Tally {
     pub fn ran(&self) -> u64 {
         let ran = Status::ALL.iter().filter(|status| status.ran());
         ran.filter_map(|status| self.by_status.get(&status.code())).sum()
+    }
+
+    /// How many rows were counted.
+    pub(super) fn rows(&self) -> u64 {
+        self.by_status.values().sum()
     }
 
     /// Counts one row. `cause` is called only for the first few that did not run.

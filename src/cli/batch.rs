@@ -1,10 +1,12 @@
-//! What `run` and `merge` share: where results go, the progress bar and the closing report.
+//! What the commands that write a run share: the input, the folder, the progress bar and the report.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use indicatif::ProgressBar;
 
 use super::{print, progress};
-use crate::batch::{Progress, Report};
+use crate::batch::{Input, Progress, Report};
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -30,21 +32,36 @@ impl Destination {
     }
 }
 
+/// Opens a catalogue or a population, and prints the warnings about it.
+pub(super) fn open_input(path: &Path) -> Result<Input> {
+    let input = Input::open(path)?;
+    for warning in input.warnings() {
+        print::warning(&format!("{}: {warning}", path.display()));
+    }
+    Ok(input)
+}
+
 /// Gives `work` a progress callback that draws a bar.
 pub(super) fn with_bar(
     work: impl FnOnce(&mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<Report>,
 ) -> Result<Report> {
-    let mut bar = None;
-    let report = work(&mut |Progress { done, total }| {
-        let bar = bar.get_or_insert_with(|| {
-            // Rows kept from an earlier attempt say nothing of the time left.
-            let bar = progress::bar(total, "rows").with_position(done);
-            bar.reset_eta();
-            bar
-        });
-        bar.set_position(done);
+    let mut bar: Option<ProgressBar> = None;
+    let report = work(&mut |progress| {
+        match &bar {
+            Some(bar) => bar.set_position(progress.done),
+            None => bar = Some(start_bar(progress)),
+        }
         ControlFlow::Continue(())
     });
-    bar.inspect(|bar| bar.finish_and_clear());
+    if let Some(bar) = bar {
+        bar.finish_and_clear();
+    }
     report
+}
+
+fn start_bar(Progress { done, total }: Progress) -> ProgressBar {
+    let bar = progress::bar(total, "rows").with_position(done);
+    // The rows that an earlier attempt wrote must not count in the estimate of the time left.
+    bar.reset_eta();
+    bar
 }

@@ -13,7 +13,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let (adapters, set) = (adapters(), kerrspiral_kernels::instruction_set());
+    let adapters = adapters();
+    let set = kerrspiral_kernels::instruction_set();
     let double = Backend::select(BackendChoice::Auto, Precision::Double)?.name();
     let single = Backend::select(BackendChoice::Auto, Precision::Single)?.name();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
@@ -25,12 +26,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     print::line(&format!("{}: {threads} threads", Backend::cpu().name()));
     for adapter in &adapters {
         let kind = if adapter.hardware { "hardware" } else { "software" };
-        print::line(&format!(
-            "{}: {}, {kind}, {} f64",
-            adapter.name,
-            adapter.api,
-            if adapter.f64 { "has" } else { "no" }
-        ));
+        let has = if adapter.f64 { "has" } else { "no" };
+        print::line(&format!("{}: {}, {kind}, {has} f64", adapter.name, adapter.api));
     }
     if adapters.is_empty() {
         print::line("no GPU adapter");

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
+use super::machine::Machine;
 use super::orbit::OrbitArgs;
-use super::{Machine, print};
+use super::print;
 use crate::{Matching, Precision, Result, records};
 
 #[derive(clap::Args)]
@@ -24,7 +25,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     let orbit = args.orbit.orbit()?;
     let record = args.machine.run(Precision::Double, |backend| {
         let start = Instant::now();
-        let mut record = records::flux(&orbit, &crate::flux(&orbit, args.fixed, args.tolerance, backend)?);
+        let flux = crate::flux(&orbit, args.fixed, args.tolerance, backend)?;
+        let mut record = records::flux(&orbit, &flux);
         record.insert("seconds".into(), start.elapsed().as_secs_f64().into());
         Ok(record)
     })?;

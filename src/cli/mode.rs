@@ -1,7 +1,8 @@
 //! `kerrspiral mode`.
 
+use super::machine::Machine;
 use super::orbit::OrbitArgs;
-use super::{Machine, print};
+use super::print;
 use crate::records::{self, Record};
 use crate::{Matching, ModeIndex, Precision, Result};
 
@@ -33,11 +34,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     let index = ModeIndex { l: args.l, m: args.m, n: args.n };
     let record = args.machine.run(Precision::Double, |backend| match args.digits {
         Some(digits) => to_digits(&args, index, digits),
-        None => Ok(records::mode(
-            records::inputs(&orbit),
-            index,
-            crate::mode(&orbit, index, args.fixed, backend)?,
-        )),
+        None => {
+            let mode = crate::mode(&orbit, index, args.fixed, backend)?;
+            Ok(records::mode(records::inputs(&orbit), index, mode))
+        }
     })?;
     if index.is_static() {
         print::warning(

@@ -42,8 +42,10 @@ pub(super) struct OrbitArgs {
 
 impl OrbitArgs {
     pub fn orbit(&self) -> Result<Orbit> {
-        let (a, p, e) = (self.a.value, self.p.value, self.e.value);
-        self.sigma.as_ref().map_or_else(|| Orbit::new(a, p, e), |sigma| Orbit::spinning(a, p, e, sigma.value))
+        match &self.sigma {
+            Some(sigma) => Orbit::spinning(self.a.value, self.p.value, self.e.value, sigma.value),
+            None => Orbit::new(self.a.value, self.p.value, self.e.value),
+        }
     }
 }
 

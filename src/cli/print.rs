@@ -29,6 +29,10 @@ pub(super) fn object(object: impl Into<Value>, as_json: bool) {
     };
     let width = record.keys().map(String::len).max().unwrap_or(0);
     for (key, value) in record {
-        line(&format!("{key:width$}  {}", value.as_str().map_or_else(|| value.to_string(), str::to_owned)));
+        match value {
+            // As JSON, a string would be printed in quotes.
+            Value::String(text) => line(&format!("{key:width$}  {text}")),
+            other => line(&format!("{key:width$}  {other}")),
+        }
     }
 }

@@ -2,16 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::Machine;
-use super::batch::{Destination, with_bar};
-use crate::batch::{self, Input, Job, read_noise_curve};
-use crate::error::{Error, Result};
-use crate::device::Precision;
-use crate::inspiral::{MassRatio, Options};
-use crate::orbit::Matching;
-use crate::shard::Shard;
-use crate::signal::NoiseCurve;
-use crate::table::Table;
+use super::batch::{Destination, open_input, with_bar};
+use super::evolution::Evolution;
+use super::machine::Machine;
+use crate::batch::{self, Job, read_noise_curve};
+use crate::{Error, NoiseCurve, Options, Precision, Result, Shard};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -23,21 +18,11 @@ pub(super) struct Args {
     /// Also keep each inspiral's state at N equally spaced times
     #[arg(long, value_name = "N", default_value_t = 0)]
     samples: usize,
-    /// Which spinning inspiral the non-spinning one is compared with
-    #[arg(long = "match", value_enum, default_value_t)]
-    matching: Matching,
-    /// Stop at this distance p - p_s from the separatrix
-    #[arg(long, default_value_t = Options::default().gap)]
-    gap: f64,
-    /// How the two masses become the mass scale and the mass ratio
-    #[arg(long, value_enum, default_value_t)]
-    mass_ratio: MassRatio,
+    #[command(flatten)]
+    evolution: Evolution,
     /// The floating-point type of the evolution
     #[arg(long, value_enum, default_value_t)]
     precision: Precision,
-    /// A table from `table build`, in place of the embedded one
-    #[arg(long, value_name = "FILE")]
-    table: Option<PathBuf>,
     /// Add each row's signal-to-noise ratio and dephasing; needs a distance column
     #[arg(long)]
     snr: bool,
@@ -65,17 +50,21 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let Args { matching, gap, mass_ratio, precision, samples, shard, ref destination, .. } = args;
-    let options = Options { matching, gap, mass_ratio, precision, samples };
-    let table = args.table.as_deref().map_or_else(|| Ok(Table::embedded()), Table::load)?;
+    let destination = &args.destination;
+    let options = Options { precision: args.precision, samples: args.samples, ..args.evolution.options() };
+    let table = args.evolution.table()?;
     let noise = args.snr.then(|| args.noise_curve()).transpose()?;
-    let input = Input::open(&args.input)?;
-    for warning in input.warnings() {
-        eprintln!("warning: {}: {warning}", args.input.display());
-    }
+    let input = open_input(&args.input)?;
 
-    let report = args.machine.run(precision, |backend| {
-        let job = Job { table, options, backend: backend.clone(), noise, shard, force: destination.force };
+    let report = args.machine.run(args.precision, |backend| {
+        let job = Job {
+            table,
+            options,
+            backend: backend.clone(),
+            noise,
+            shard: args.shard,
+            force: destination.force,
+        };
         with_bar(|progress| batch::run(&input, &job, &destination.out, progress))
     })?;
     destination.print(&report);

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::{Value, json};
 
-use super::{Machine, print, progress};
+use super::machine::Machine;
+use super::{print, progress};
 use crate::{
     CheckedPoint, Precision, Rates, Region, Result, Shard, Table, TableSettings, build_table, merge_tables,
 };

@@ -1,17 +1,15 @@
 //! `kerrspiral waveform`.
 
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use serde_json::{Value, json};
-
-use super::{Machine, print, progress};
-use crate::batch::{Column, Input, Row};
+use super::batch::{open_input, with_bar};
+use super::evolution::Evolution;
+use super::machine::Machine;
+use super::{print, progress};
+use crate::batch::{self, Column, Job, Row, RowWaveform};
 use crate::error::require;
-use crate::{
-    Error, Evolver, MassRatio, Matching, Options, Precision, Result, System, Waveform, WaveformOptions,
-};
+use crate::{Evolver, Precision, Result, Shard, WaveformOptions};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -32,19 +30,12 @@ pub(super) struct Args {
     /// At how many orbits to solve the amplitudes [default: as the tolerance needs]
     #[arg(long, value_name = "N")]
     amplitude_nodes: Option<usize>,
-    /// What the spinning body shares with the non-spinning one at the start
-    #[arg(long = "match", value_enum, default_value_t)]
-    matching: Matching,
-    /// Stop this far from the separatrix
-    #[arg(long, default_value_t = 0.01)]
-    gap: f64,
-    /// The mass convention
-    #[arg(long, value_enum, default_value_t)]
-    mass_ratio: MassRatio,
-    /// A table of your own [default: the embedded one]
-    #[arg(long, value_name = "FILE")]
-    table: Option<PathBuf>,
-    /// Write into a folder that already holds waveforms, replacing them
+    #[command(flatten)]
+    evolution: Evolution,
+    /// Write only block I of N of the rows, 0 <= I < N; join the folders with `merge`
+    #[arg(long, value_name = "I/N", default_value_t, conflicts_with = "OneSystem")]
+    shard: Shard,
+    /// Replace the waveforms that the folder holds
     #[arg(long, requires = "catalogue")]
     force: bool,
     /// Print one JSON object
@@ -54,170 +45,145 @@ pub(super) struct Args {
     machine: Machine,
 }
 
-macro_rules! one_system {
-    ($($field:ident: $column:ident, $required:literal, $help:literal;)+) => {
-        #[derive(clap::Args)]
-        struct OneSystem {
-            $(#[arg(long, help = $help, required_unless_present_any = if $required { &["catalogue"][..] } else { &[] })]
-            $field: Option<f64>,)+
-        }
-
-        impl OneSystem {
-            fn row(&self) -> Row {
-                let mut row = Row::new(0);
-                $(self.$field.into_iter().for_each(|value| row.set(Column::$column, value));)+
-                row
-            }
-
-            fn check(&self) -> Result<()> {
-                $(require!(self.$field.is_none_or(f64::is_finite), "{} = {} is not allowed: it must be finite", stringify!($field), self.$field.unwrap_or(0.0));)+
-                Ok(())
-            }
-        }
-    };
+// The columns of a catalogue, as the options of one system.
+#[derive(clap::Args)]
+struct OneSystem {
+    /// Mass of the primary, in solar masses
+    #[arg(long, required_unless_present = "catalogue")]
+    m1: Option<f64>,
+    /// Mass of the secondary, in solar masses
+    #[arg(long, required_unless_present = "catalogue")]
+    m2: Option<f64>,
+    /// Spin of the primary; negative for a retrograde orbit
+    #[arg(long, required_unless_present = "catalogue")]
+    a: Option<f64>,
+    /// Initial semi-latus rectum
+    #[arg(long)]
+    p0: Option<f64>,
+    /// Initial eccentricity
+    #[arg(long)]
+    e0: Option<f64>,
+    /// Years to the stopping gap, in place of --p0
+    #[arg(long)]
+    time_to_plunge: Option<f64>,
+    /// Eccentricity at the stopping gap, in place of --e0
+    #[arg(long)]
+    e_final: Option<f64>,
+    /// Stop after this many years
+    #[arg(long)]
+    duration: Option<f64>,
+    /// Spin of the secondary, from -1 to 1 [default: 0]
+    #[arg(long)]
+    chi2: Option<f64>,
+    /// Luminosity distance in Gpc
+    #[arg(long, required_unless_present = "catalogue")]
+    distance: Option<f64>,
+    /// The observer's angle from the orbital angular momentum, in radians
+    #[arg(long, required_unless_present = "catalogue")]
+    theta: Option<f64>,
+    /// The observer's azimuth, in radians
+    #[arg(long, required_unless_present = "catalogue")]
+    phi: Option<f64>,
+    /// Radial phase at t = 0 [default: 0]
+    #[arg(long)]
+    phase_r0: Option<f64>,
+    /// Azimuthal phase at t = 0 [default: 0]
+    #[arg(long)]
+    phase_phi0: Option<f64>,
 }
 
-one_system! {
-    m1: M1, true, "Mass of the primary, in solar masses";
-    m2: M2, true, "Mass of the secondary, in solar masses";
-    a: A, true, "Spin of the primary; negative for a retrograde orbit";
-    p0: P0, false, "Initial semi-latus rectum";
-    e0: E0, false, "Initial eccentricity";
-    time_to_plunge: TimeToPlunge, false, "Years to the stopping gap, in place of --p0";
-    e_final: EFinal, false, "Eccentricity at the stopping gap, in place of --e0";
-    duration: Duration, false, "Stop after this many years";
-    chi2: Chi2, false, "Spin of the secondary, from -1 to 1 [default: 0]";
-    distance: Distance, true, "Luminosity distance in Gpc";
-    theta: Theta, true, "The observer's angle from the orbital angular momentum, in radians";
-    phi: Phi, true, "The observer's azimuth, in radians";
-    phase_r0: PhaseR0, false, "Radial phase at t = 0 [default: 0]";
-    phase_phi0: PhasePhi0, false, "Azimuthal phase at t = 0 [default: 0]";
+impl OneSystem {
+    fn row(&self) -> Result<Row> {
+        let values = [
+            (Column::M1, self.m1),
+            (Column::M2, self.m2),
+            (Column::A, self.a),
+            (Column::P0, self.p0),
+            (Column::E0, self.e0),
+            (Column::TimeToPlunge, self.time_to_plunge),
+            (Column::EFinal, self.e_final),
+            (Column::Duration, self.duration),
+            (Column::Chi2, self.chi2),
+            (Column::Distance, self.distance),
+            (Column::Theta, self.theta),
+            (Column::Phi, self.phi),
+            (Column::PhaseR0, self.phase_r0),
+            (Column::PhasePhi0, self.phase_phi0),
+        ];
+        let mut row = Row::new(0);
+        for (column, value) in values {
+            let Some(value) = value else { continue };
+            require!(value.is_finite(), "{} = {value} is not allowed: it must be finite", column.name());
+            row.set(column, value);
+        }
+        Ok(row)
+    }
 }
-
-/// The list of a catalogue's waveforms, which is written last.
-const INDEX: &str = "waveforms.json";
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let table = super::table::open(args.table.as_deref())?;
-    let options =
-        Options { matching: args.matching, gap: args.gap, mass_ratio: args.mass_ratio, ..Options::default() };
-    args.options(&Row::new(0), 1.0).check()?;
-    args.system.check()?;
+    let table = args.evolution.table()?;
+    args.sampling().check()?;
+    let row = args.system.row()?;
     args.machine.run(Precision::Double, |backend| {
-        let evolver = Evolver::new(&table, options, backend)?;
+        let mut job = Job::new(table, args.evolution.options(), backend.clone());
+        job.shard = args.shard;
+        job.force = args.force;
         match &args.catalogue {
-            Some(catalogue) => args.write_all(&evolver, catalogue),
-            None => args
-                .write(&evolver, &args.system.row(), &args.out, "")
-                .map(|record| print::object(record, args.json)),
+            Some(catalogue) => args.write_catalogue(&job, catalogue),
+            None => args.write_one(&job, &row),
         }
     })
 }
 
 impl Args {
-    fn options(&self, row: &Row, distance: f64) -> WaveformOptions {
-        let [theta, phi, phase_r0, phase_phi0] =
-            [Column::Theta, Column::Phi, Column::PhaseR0, Column::PhasePhi0]
-                .map(|column| row.get(column).unwrap_or(0.0));
-        let Self { dt, mode_tolerance, amplitude_nodes, .. } = *self;
-        WaveformOptions { distance, theta, phi, phase_r0, phase_phi0, dt, mode_tolerance, amplitude_nodes }
+    /// The options that all rows share. Each row replaces the observer with its own.
+    fn sampling(&self) -> WaveformOptions {
+        let mut options = WaveformOptions::new(1.0, 0.0, 0.0);
+        options.dt = self.dt;
+        options.mode_tolerance = self.mode_tolerance;
+        options.amplitude_nodes = self.amplitude_nodes;
+        options
     }
 
-    fn write(&self, evolver: &Evolver, row: &Row, path: &Path, label: &str) -> Result<Value> {
-        let start = Instant::now();
-        let inputs = row.system().and_then(|system| Ok((system, row.distance()?)));
-        let (system, distance): (System, f64) = inputs.map_err(|fault| Error::Input(fault.cause))?;
-        let waveform = Waveform::new(evolver, &system, &self.options(row, distance))?;
-        waveform.warnings().iter().for_each(|warning| print::warning(&format!("{label}{warning}")));
-        let (prepared, bar) = (start.elapsed(), progress::bar(waveform.samples() as u64, "samples"));
-        let saved = waveform.save(path, |done| {
+    fn write_one(&self, job: &Job, row: &Row) -> Result<()> {
+        let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
+        let prepared = RowWaveform::new(&evolver, row, &self.sampling())?;
+        for warning in prepared.waveform.warnings() {
+            print::warning(&warning);
+        }
+        let bar = progress::bar(prepared.waveform.samples() as u64, "samples");
+        let saved = prepared.save(&self.out, |done| {
             bar.set_position(done as u64);
-            Continue(())
+            ControlFlow::Continue(())
         });
         bar.finish_and_clear();
-        let inspiral = saved.map(|()| waveform.inspiral())?;
-        Ok(json!({
-            "file": path.display().to_string(),
-            "samples": waveform.samples(),
-            "dt": self.dt,
-            "longest_dt": waveform.longest_dt(),
-            "p0": inspiral.p0,
-            "e0": inspiral.e0,
-            "status": inspiral.status.code(),
-            "flags": inspiral.flags.bits(),
-            "linear_until": inspiral.linear_until,
-            "modes": waveform.modes(),
-            "harmonics": waveform.harmonics(),
-            "amplitude_nodes": waveform.amplitude_nodes(),
-            "seconds_for_amplitudes": prepared.as_secs_f64(),
-            "seconds": start.elapsed().as_secs_f64(),
-        }))
-    }
-
-    /// Files are named by row number, since labels need not be unique or safe as names.
-    fn write_all(&self, evolver: &Evolver, catalogue: &Path) -> Result<()> {
-        let input = Input::open(catalogue)?;
-        input.warnings().iter().for_each(|warning| print::warning(warning));
-        input.require(Column::Distance, "a waveform")?;
-        self.clear_folder()?;
-        let (mut rows, mut records, mut written) = (input.rows(0..input.len())?, Vec::new(), 0);
-        loop {
-            let block = rows.next_block(1024)?;
-            if block.is_empty() {
-                break;
-            }
-            for row in block {
-                let (path, label) =
-                    (self.out.join(format!("waveform_{:06}.npy", row.index)), format!("row {}: ", row.index));
-                let mut record = match self.write(evolver, &row, &path, &label) {
-                    Ok(record) => record,
-                    Err(error @ (Error::Input(_) | Error::Accuracy(_))) => {
-                        print::warning(&format!("{label}{error}"));
-                        json!({ "error": error.to_string() })
-                    }
-                    Err(error) => return Err(error),
-                };
-                written += usize::from(record.get("error").is_none());
-                (record["row"], record["id"]) =
-                    (json!(row.index), json!(row.id.as_ref().map(ToString::to_string)));
-                records.push(record);
-            }
-        }
-        let index = json!({ "format_version": 1, "written": written, "rows": records });
-        crate::atomic::write_atomically(&self.out.join(INDEX), |file| {
-            Ok(serde_json::to_writer_pretty(file, &index)?)
-        })?;
-        require!(written > 0, "none of the {} rows of {} could run", input.len(), catalogue.display());
-        match self.json {
-            true => print::json(&index),
-            false => print::line(&format!(
-                "{written} of {} waveforms written to {}; {INDEX} lists them",
-                input.len(),
-                self.out.display()
-            )),
-        }
+        print::object(saved?, self.json);
         Ok(())
     }
 
-    /// Waveforms of another catalogue must not stay behind among this one's.
-    fn clear_folder(&self) -> Result<()> {
-        let io = Error::io(&self.out);
-        std::fs::create_dir_all(&self.out).map_err(&io)?;
-        for entry in std::fs::read_dir(&self.out).map_err(&io)? {
-            let path = entry.map_err(&io)?.path();
-            let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-            let number = name.strip_prefix("waveform_").and_then(|name| name.strip_suffix(".npy"));
-            if name == INDEX
-                || number.is_some_and(|number| number.len() >= 6 && number.parse::<u64>().is_ok())
-            {
-                require!(
-                    self.force,
-                    "{} already holds waveforms: choose another folder, or replace them with --force",
-                    self.out.display()
-                );
-                std::fs::remove_file(&path).map_err(Error::io(&path))?;
-            }
+    fn write_catalogue(&self, job: &Job, catalogue: &Path) -> Result<()> {
+        let input = open_input(catalogue)?;
+        let sampling = self.sampling();
+        let report = with_bar(|progress| {
+            batch::waveforms(&input, job, &sampling, &self.out, print::warning, progress)
+        })?;
+        let rows = report.manifest.rows();
+        let written = report.manifest.counts().ran();
+        // A shard has no rows if there are more shards than rows.
+        require!(written > 0 || rows == 0, "none of the {rows} rows of {} could run", catalogue.display());
+        if self.json {
+            print::json(&batch::list_waveforms(&self.out)?);
+            return Ok(());
         }
+        let folder = self.out.display();
+        let history = match report.rows_kept {
+            0 => String::new(),
+            kept if kept == rows => "; they were already there".to_owned(),
+            kept => format!("; resumed after {kept} rows"),
+        };
+        print::line(&format!(
+            "{written} of {rows} waveforms written to {folder}; waveforms.json lists them{history}"
+        ));
         Ok(())
     }
 }

@@ -1,1 +1,23 @@
 //! Pictures of runs, for the command line and for Python.
+//!
+//! ```no_run
+//! use std::path::Path;
+//!
+//! let results = kerrspiral::batch::Results::open(Path::new("out"))?;
+//! for path in kerrspiral::plot::draw(&results)? {
+//!     println!("{}", path.display());
+//! }
+//! # Ok::<(), kerrspiral::Error>(())
+//! ```
+
+mod colours;
+mod figure;
+mod grid;
+mod histograms;
+mod labels;
+mod pictures;
+mod rows;
+mod scale;
+mod tracks;
+
+pub use pictures::{draw, lacks_tracks};

@@ -1,10 +1,11 @@
 //! Files stored by earlier releases. Never regenerate them: add new ones beside them.
 
 use std::fs;
+use std::path::Path;
 
 use kerrspiral::batch::{Input, Results};
 
-use crate::support::{Scratch, all_rows, column, data};
+use crate::support::{Scratch, all_rows, assert_says, column, data};
 
 #[test]
 fn a_stored_population_gives_the_rows_of_its_stored_run() {
@@ -20,10 +21,7 @@ fn a_stored_population_gives_the_rows_of_its_stored_run() {
 #[test]
 fn a_stored_run_opens_merges_and_plots_and_a_newer_format_is_refused() {
     let scratch = Scratch::new();
-    fs::create_dir(scratch.path("old")).unwrap();
-    for name in ["run.json", "summary.npy", "trajectories.npy"] {
-        fs::copy(data("formats/run-v1").join(name), scratch.path("old").join(name)).unwrap();
-    }
+    scratch.copy_stored("formats/run-v1", "old");
     let results = scratch.results("old");
     assert_eq!((results.manifest().counts().ran(), results.manifest().grid().len()), (3, 2));
     assert_eq!(results.trajectory(0).unwrap().last().unwrap().phase_phi, column(&results, "phase_phi")[0]);
@@ -34,4 +32,89 @@ fn a_stored_run_opens_merges_and_plots_and_a_newer_format_is_refused() {
     let newer = scratch.text("old/run.json").replace("\"format_version\": 1", "\"format_version\": 999");
     scratch.write("old/run.json", newer);
     scratch.refuse("plot old", "format version 999");
+}
+
+/// The command with which version 0.1 made `shards-v1`. Its interrupted `merge` of them left `unfinished-v1`.
+const OLD_RUN: &str = "run in.csv --snr --samples 2";
+
+const OLD_TABLE: &str = "--table tables/kerr-0.1.table";
+
+/// A scratch folder with the stored catalogue, the table of version 0.1, and another table.
+fn with_old_input() -> Scratch {
+    let scratch = Scratch::new();
+    fs::copy(data("formats/catalogue-v1.csv"), scratch.path("in.csv")).unwrap();
+    fs::copy(data("formats/table-v1.table"), scratch.path("other.table")).unwrap();
+    fs::create_dir(scratch.path("tables")).unwrap();
+    let table = Path::new(env!("CARGO_MANIFEST_DIR")).join("tables/kerr-0.1.table");
+    fs::copy(table, scratch.path("tables/kerr-0.1.table")).unwrap();
+    scratch
+}
+
+/// Merges the stored shards of version 0.1 into the folder `old`.
+fn merge_old_shards(scratch: &Scratch) {
+    scratch.copy_stored("formats/shards-v1/0", "s0");
+    scratch.copy_stored("formats/shards-v1/1", "s1");
+    assert_says(&scratch.succeed("merge s1 s0 --out old"), "3 of 4 rows ran");
+}
+
+/// Checks that `new` has the values of all the fields of `old`. Another CPU may round in another way.
+#[track_caller]
+fn assert_same_values(old: &Results, new: &Results) {
+    for field in old.fields().filter(|&field| field != "id") {
+        // An SNR sums the modes above a threshold, and rounding may move a weak one across it.
+        let tolerance = if matches!(field, "snr" | "dephasing") { 1e-4 } else { 1e-8 };
+        for (one, other) in column(old, field).into_iter().zip(column(new, field)) {
+            let agree = (one - other).abs() <= tolerance * one.abs() || (one.is_nan() && other.is_nan());
+            assert!(agree, "{field}: {one} and {other}");
+        }
+    }
+}
+
+#[test]
+fn an_unfinished_run_of_version_1_is_refused_untouched_and_then_resumes_with_its_table() {
+    let scratch = with_old_input();
+    scratch.copy_stored("formats/unfinished-v1", "out");
+    let before = scratch.files("out");
+    for force in ["", "--force"] {
+        let output =
+            scratch.command(&format!("{OLD_RUN} --out out --table other.table {force}")).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert_says(
+            &String::from_utf8_lossy(&output.stderr),
+            &format!("repeat the command with {OLD_TABLE}"),
+        );
+        assert!(scratch.files("out") == before);
+    }
+
+    assert_says(&scratch.succeed(&format!("{OLD_RUN} --out out {OLD_TABLE}")), "resumed after 2 rows");
+    merge_old_shards(&scratch);
+    let old = scratch.results("old");
+    let resumed = scratch.results("out");
+    assert!(old.fields().eq(resumed.fields()));
+    assert_same_values(&old, &resumed);
+    assert_eq!(old.trajectory(1).unwrap(), resumed.trajectory(1).unwrap());
+    assert_eq!(old.manifest().counts().by_status, resumed.manifest().counts().by_status);
+    scratch.succeed("plot out");
+    scratch.succeed("merge out --out copy");
+}
+
+#[test]
+fn repeating_a_finished_run_of_version_1_changes_nothing() {
+    let scratch = with_old_input();
+    scratch.copy_stored("formats/shards-v1/0", "out");
+    let before = scratch.files("out");
+    let command = format!("{OLD_RUN} --shard 0/2 --out out");
+    assert_says(&scratch.succeed(&format!("{command} {OLD_TABLE}")), "already");
+    let output = scratch.command(&format!("{command} --table other.table")).output().unwrap();
+    assert_says(&String::from_utf8_lossy(&output.stderr), "finished with the table of kerrspiral 0.1");
+    assert!(scratch.files("out") == before);
+}
+
+#[test]
+fn a_catalogue_of_version_1_gives_its_stored_results() {
+    let scratch = with_old_input();
+    merge_old_shards(&scratch);
+    scratch.succeed("plot old");
+    scratch.succeed(&format!("{OLD_RUN} --out new {OLD_TABLE}"));
+    assert_same_values(&scratch.results("old"), &scratch.results("new"));
 }

@@ -10,4 +10,5 @@ mod populations;
 mod runs;
 mod shards;
 mod support;
+mod waveforms;
 mod wild;

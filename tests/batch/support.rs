@@ -1,5 +1,6 @@
 //! A scratch folder in which to run the command and read what it wrote.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -51,6 +52,27 @@ impl Scratch {
         self.path(name)
     }
 
+    /// Copies the files of a folder under `tests/data` into a new folder `name`.
+    pub fn copy_stored(&self, stored: &str, name: &str) {
+        fs::create_dir(self.path(name)).unwrap();
+        for file in fs::read_dir(data(stored)).unwrap() {
+            let file = file.unwrap();
+            fs::copy(file.path(), self.path(name).join(file.file_name())).unwrap();
+        }
+    }
+
+    /// The content of each file of a folder, except its locks.
+    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = BTreeMap::new();
+        for file in fs::read_dir(self.path(folder)).unwrap() {
+            let name = file.unwrap().file_name().into_string().unwrap();
+            if !name.starts_with('.') {
+                files.insert(name.clone(), self.read(&format!("{folder}/{name}")));
+            }
+        }
+        files
+    }
+
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
     }
@@ -80,7 +102,7 @@ impl Scratch {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
         command.current_dir(self.0.path()).args(arguments.split_whitespace());
-        if arguments.starts_with("run ") {
+        if arguments.starts_with("run ") || arguments.starts_with("waveform ") {
             command.args(["--backend", "cpu"]);
         }
         command

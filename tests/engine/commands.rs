@@ -86,7 +86,7 @@ fn a_catalogue_gets_one_waveform_a_row_and_a_bad_row_costs_no_other() {
     assert!(bytes == fs::read(folder.path().join("all/waveform_000001.npy")).unwrap());
     let file = npyz::NpyFile::new(&bytes[..]).unwrap();
     assert_eq!((file.shape(), file.dtype().descr()), (&[3156][..], "'<c16'".to_owned()));
-    assert_eq!(run(folder.path(), "waveform rows.csv --out all").status.code(), Some(2));
+    assert_eq!(run(folder.path(), "waveform rows.csv --out all --dt 5").status.code(), Some(2));
 }
 
 /// Runs the `kerrspiral` lines of each page's `sh` blocks in order. Slow ones stand in `text` blocks.

@@ -6,48 +6,20 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::write_whole;
-use super::manifest::{Device, Manifest};
+use super::listing::Entry;
 use super::plan::{Plan, parse_versioned};
-use crate::batch::tally::Tally;
+use super::written::{Checksums, Written};
+use crate::atomic::write_atomically;
 use crate::error::{Error, Result};
 
-/// What is known about the rows written so far.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Written {
-    pub rows: u64,
-    pub seconds: f64,
-    pub devices: Vec<Device>,
-    pub tally: Tally,
-}
-
-impl Written {
-    pub fn note_device(&mut self, device: Device) {
-        if self.devices.last().is_none_or(|last| (&last.kind, &last.name) != (&device.kind, &device.name)) {
-            self.devices.push(device);
-        }
-    }
-
-    /// Adds the shard that follows.
-    pub fn extend(&mut self, shard: &Manifest) {
-        self.rows += shard.rows;
-        self.seconds += shard.timings.seconds;
-        self.tally.extend(&shard.counts);
-        shard.devices.iter().for_each(|device| self.note_device(device.clone()));
-    }
-}
-
-/// The CRC-32 of each array's data, without its header.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Checksums {
-    pub summary: u32,
-    pub trajectories: u32,
-}
-
+/// One line of the journal: the state of the run after a block.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Checkpoint {
     pub written: Written,
     pub checksums: Checksums,
+    /// The waveforms of this block alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub entries: Vec<Entry>,
 }
 
 pub(super) struct Journal {
@@ -57,40 +29,45 @@ pub(super) struct Journal {
 
 impl Journal {
     pub fn create(path: &Path, plan: &Plan) -> Result<()> {
-        write_whole(path, &json_line(plan).map_err(Error::io(path))?)
+        write_atomically(path, |file| file.write_all(&json_line(plan)?))
     }
 
+    /// Reads the plan of the journal at `path`.
     pub fn plan(path: &Path) -> Result<Plan> {
         let mut line = Vec::new();
         let file = File::open(path).map_err(Error::io(path))?;
         BufReader::new(file).read_until(b'\n', &mut line).map_err(Error::io(path))?;
-        parse_versioned(&line, path)
+        let plan: Plan = parse_versioned(&line, path)?;
+        plan.check(path)?;
+        Ok(plan)
     }
 
-    /// Opens the journal at the last of the checkpoints that all `hold`, and drops any after it.
-    pub fn resume(
-        path: &Path,
-        mut holds: impl FnMut(&Checkpoint) -> Result<bool>,
-    ) -> Result<(Self, Checkpoint)> {
+    /// Gives the checkpoints to `accept` in order, until it refuses one. That one and all later ones
+    /// are dropped, and the journal is opened for more.
+    pub fn resume(path: &Path, mut accept: impl FnMut(Checkpoint) -> Result<bool>) -> Result<Self> {
         let io = Error::io(path);
         let mut reader = BufReader::new(File::open(path).map_err(&io)?);
-        let mut length = reader.skip_until(b'\n').map_err(&io)? as u64;
-        let (mut last, mut line) = (Checkpoint::default(), Vec::new());
+        let mut kept_bytes = reader.skip_until(b'\n').map_err(&io)? as u64;
+        let mut line = Vec::new();
+        // A line with no end was being written when the program stopped.
         while reader.read_until(b'\n', &mut line).map_err(&io)? > 0 && line.ends_with(b"\n") {
-            match serde_json::from_slice(&line) {
-                Ok(checkpoint) if holds(&checkpoint)? => last = checkpoint,
-                _ => break,
+            let Ok(checkpoint) = serde_json::from_slice(&line) else { break };
+            if !accept(checkpoint)? {
+                break;
             }
-            length += line.len() as u64;
+            kept_bytes += line.len() as u64;
             line.clear();
         }
-        OpenOptions::new().write(true).open(path).and_then(|file| file.set_len(length)).map_err(&io)?;
+        // Windows cannot shorten a file that is open only for appending.
+        OpenOptions::new().write(true).open(path).map_err(&io)?.set_len(kept_bytes).map_err(&io)?;
         let file = OpenOptions::new().append(true).open(path).map_err(&io)?;
-        Ok((Self { path: path.to_owned(), file }, last))
+        Ok(Self { path: path.to_owned(), file })
     }
 
     pub fn append(&mut self, checkpoint: &Checkpoint) -> Result<()> {
-        json_line(checkpoint).and_then(|line| self.file.write_all(&line)).map_err(Error::io(&self.path))
+        let io = Error::io(&self.path);
+        let line = json_line(checkpoint).map_err(&io)?;
+        self.file.write_all(&line).map_err(&io)
     }
 }
 

@@ -1,25 +1,17 @@
 //! `run.json`: what a finished run was, and how it went.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::{Checksums, Written};
+use super::files::{Kind, TRAJECTORIES};
 use super::plan::{Plan, parse_versioned};
-use super::{JOURNAL, MANIFEST};
+use super::written::{Checksums, Device, Written};
 use crate::batch::input::Axis;
 use crate::batch::tally::Tally;
 use crate::error::{Error, Result, require};
 use crate::inspiral::{Flags, Options, Status};
-
-/// A device, and the row of the input from which on it did the work.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Device {
-    pub kind: String,
-    pub name: String,
-    pub first_row: u64,
-}
 
 /// Wall-clock time, summed over attempts and shards.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,13 +20,20 @@ pub struct Timings {
     pub rows_per_second: f64,
 }
 
+/// What a status or a flag means. A folder explains itself, whichever version of the program reads it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Meaning {
     pub name: String,
     pub meaning: String,
 }
 
-/// The content of `run.json`. Serialise it to get at all of it.
+impl Meaning {
+    fn new(name: &str, meaning: &str) -> Self {
+        Self { name: name.to_owned(), meaning: meaning.to_owned() }
+    }
+}
+
+/// The content of `run.json`. Serialise it to read the parts that have no method here.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     #[serde(flatten)]
@@ -43,6 +42,8 @@ pub struct Manifest {
     pub(in crate::batch) first_row: u64,
     pub(in crate::batch) device: String,
     pub(in crate::batch) devices: Vec<Device>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(in crate::batch) program_versions: BTreeSet<String>,
     pub(in crate::batch) timings: Timings,
     pub(in crate::batch) checksums: Checksums,
     pub(in crate::batch) counts: Tally,
@@ -51,40 +52,53 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    pub(super) fn new(plan: Plan, written: Written, checksums: Checksums) -> Self {
-        let Written { rows, seconds, devices, tally } = written;
-        let meaning = |name: &str, meaning: &str| Meaning { name: name.into(), meaning: meaning.into() };
-        let mut names: Vec<_> = devices.iter().map(|device| device.name.as_str()).collect();
-        names.sort_unstable();
-        names.dedup();
+    pub(super) fn new(plan: Plan, written: Written, mut checksums: Checksums) -> Self {
+        let Written { rows, seconds, devices, mut program_versions, tally } = written;
+        program_versions.insert(plan.program_version.clone());
+        if plan.kind == Kind::Inspirals {
+            // Scripts may read this key even if the run kept no samples.
+            checksums.entry(TRAJECTORIES.to_owned()).or_insert(0);
+        }
+        let rows_per_second = if seconds > 0.0 { rows as f64 / seconds } else { 0.0 };
+        let statuses =
+            Status::ALL.iter().map(|status| (status.code(), Meaning::new(status.name(), status.meaning())));
+        let flags = Flags::ALL.iter().map(|(flag, name, meaning)| (flag.bits(), Meaning::new(name, meaning)));
         Self {
             rows,
             first_row: plan.block().start,
             plan,
-            device: if names.is_empty() { "no device".into() } else { names.join(" and ") },
+            device: names_in_words(&devices),
             devices,
-            timings: Timings {
-                seconds,
-                rows_per_second: if seconds > 0.0 { rows as f64 / seconds } else { 0.0 },
-            },
+            program_versions,
+            timings: Timings { seconds, rows_per_second },
             checksums,
             counts: tally,
-            statuses: Status::ALL.iter().map(|s| (s.code(), meaning(s.name(), s.meaning()))).collect(),
-            flags: Flags::ALL.iter().map(|(flag, name, text)| (flag.bits(), meaning(name, text))).collect(),
+            statuses: statuses.collect(),
+            flags: flags.collect(),
         }
     }
 
     /// Reads the `run.json` of a finished run.
     pub fn load(folder: &Path) -> Result<Self> {
-        let (path, name) = (folder.join(MANIFEST), folder.display());
+        Self::load_kind(folder, Kind::Inspirals)
+    }
+
+    pub(in crate::batch) fn load_kind(folder: &Path, kind: Kind) -> Result<Self> {
+        let path = folder.join(kind.manifest());
         if !path.exists() {
+            let name = folder.display();
             require!(
-                !folder.join(JOURNAL).exists(),
+                !folder.join(kind.journal()).exists(),
                 "{name} holds an unfinished run: repeat the command that started it"
             );
-            return Err(Error::Input(format!("{name} is not the folder of a run: it has no {MANIFEST}")));
+            return Err(Error::Input(format!(
+                "{name} is not the folder of a run: it has no {}",
+                kind.manifest()
+            )));
         }
-        let manifest: Self = parse_versioned(&std::fs::read(&path).map_err(Error::io(&path))?, &path)?;
+        let text = std::fs::read(&path).map_err(Error::io(&path))?;
+        let manifest: Self = parse_versioned(&text, &path)?;
+        manifest.plan.check(&path)?;
         require!(
             manifest.rows == manifest.plan.rows(),
             "{} is damaged: its row counts disagree",
@@ -93,12 +107,25 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// The totals over the folder's rows.
+    pub(in crate::batch) fn written(&self) -> Written {
+        let mut program_versions = self.program_versions.clone();
+        program_versions.insert(self.plan.program_version.clone());
+        Written {
+            rows: self.rows,
+            seconds: self.timings.seconds,
+            devices: self.devices.clone(),
+            program_versions,
+            tally: self.counts.clone(),
+        }
+    }
+
     /// How many rows the folder holds.
     pub fn rows(&self) -> u64 {
         self.rows
     }
 
-    /// The position in the input of the folder's first row: 0, except in a shard.
+    /// The position in the input of the folder's first row. It is 0, except in a shard.
     pub fn first_row(&self) -> u64 {
         self.first_row
     }
@@ -108,7 +135,7 @@ impl Manifest {
         self.plan.options
     }
 
-    /// The axes of a grid, slowest first; none for any other input.
+    /// The axes of a grid, with the one that varies slowest first. Any other input has none.
     pub fn grid(&self) -> &[Axis] {
         &self.plan.input.grid
     }
@@ -117,4 +144,13 @@ impl Manifest {
     pub fn counts(&self) -> &Tally {
         &self.counts
     }
+}
+
+/// The names of the devices, each once.
+fn names_in_words(devices: &[Device]) -> String {
+    let names: BTreeSet<_> = devices.iter().map(|device| device.name.as_str()).collect();
+    if names.is_empty() {
+        return "no device".to_owned();
+    }
+    Vec::from_iter(names).join(" and ")
 }

@@ -1,27 +1,31 @@
 //! The folder of a run: its files, and how they survive an interruption.
 //!
-//! The arrays grow under `.partial` names. After each block a journal gains a line with the row count
-//! and the arrays' checksums, so resuming keeps exactly what reached the disk, with no wait for it on
-//! the way. The arrays get their names when they are whole, and `run.json` appears last.
+//! The arrays grow under names that end in `.partial`. After each block of rows, a journal gets a line
+//! with the number of rows and the checksums of the arrays. A run that resumes keeps the rows whose
+//! checksums hold, so a run never has to wait for the disk on its way. The arrays get their real names
+//! when they are whole, and `run.json` appears last.
 
+mod files;
 mod folder;
 mod growing;
 mod journal;
+mod listing;
 mod manifest;
+mod opening;
 mod plan;
 mod results;
 mod writer;
+mod written;
 
-pub(crate) use folder::Picture;
-pub(super) use folder::{Folder, Opened};
-pub(super) use journal::Written;
-pub(super) use manifest::Device;
+#[cfg(feature = "plot")]
+pub(crate) use files::Picture;
+pub(super) use files::{Kind, SUMMARY, TRAJECTORIES, waveform_file};
+pub(super) use folder::Folder;
+pub(super) use listing::{Entry, file_checksum, read_entries, read_listing};
 pub use manifest::Manifest;
-pub(super) use plan::{FORMAT_VERSION, Plan};
+pub(super) use opening::{Opened, open, stored_plan};
+pub(super) use plan::{FORMAT_VERSION, PROGRAM_VERSION, Plan, Settings};
 pub use results::Results;
-pub(super) use writer::{Shapes, Writer};
-
-const SUMMARY: &str = "summary.npy";
-const TRAJECTORIES: &str = "trajectories.npy";
-const MANIFEST: &str = "run.json";
-const JOURNAL: &str = "progress.jsonl";
+pub(super) use results::open_arrays;
+pub(super) use writer::Writer;
+pub(super) use written::{Device, Written};

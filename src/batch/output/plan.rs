@@ -1,30 +1,59 @@
-//! Everything that decides the content of a run's arrays, the device aside.
+//! The plan of a run: everything that decides its results, except the device.
 
 use std::ops::Range;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
+use super::files::{Kind, SUMMARY, TRAJECTORIES};
+use crate::batch::array::ArrayShape;
 use crate::batch::input::Source;
 use crate::error::{Error, Result, require};
 use crate::inspiral::Options;
 use crate::shard::Shard;
 
-/// The version of a folder's format. Added fields do not change it; every older version stays readable.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of a folder's format. Added fields do not change it, and every older version stays readable.
+///
+/// In version 1 the arrays were always the summary and the trajectories, and the summary had only the
+/// columns of kerrspiral 0.1. Version 2 lists its arrays.
+pub const FORMAT_VERSION: u32 = 2;
 
-/// Two runs with the same plan are the same run, so one may carry on the other.
+/// The version of this program.
+pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// With the same table, these versions of the program give the same results up to rounding. So one may
+/// finish the run of another, and their shards may be merged.
+const EQUIVALENT_VERSIONS: [&str; 2] = ["0.1.0", "0.2.0"];
+
+/// The checksum of the table that was embedded in kerrspiral 0.1.
+const FIRST_TABLE_CHECKSUM: &str = "83c01ba0";
+
+/// Where the repository keeps that table.
+pub(super) const FIRST_TABLE_FILE: &str = "tables/kerr-0.1.table";
+
+/// Options that change the results, by their names. An option that is not used is left out, so that the
+/// plan of a run stays the same when the program gets a new option.
+pub type Settings = Map<String, Value>;
+
+/// Two runs with the same plan are the same run, so one may finish the other.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
     pub format_version: u32,
     pub program_version: String,
+    #[serde(default)]
+    pub kind: Kind,
     pub input: Source,
     pub shard: Shard,
     pub options: Options,
     pub table_checksum: String,
     pub noise: Option<String>,
+    #[serde(default)]
+    pub settings: Settings,
+    /// Format 1 has no such list, so read it through [`Self::arrays`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub arrays: Option<Vec<ArrayShape>>,
 }
 
 impl Plan {
@@ -33,37 +62,92 @@ impl Plan {
         self.shard.block(self.input.rows)
     }
 
+    /// How many rows the folder holds.
     pub fn rows(&self) -> u64 {
-        self.block().end - self.block().start
+        let block = self.block();
+        block.end - block.start
+    }
+
+    /// The arrays of the run.
+    pub fn arrays(&self) -> Vec<ArrayShape> {
+        if let Some(arrays) = &self.arrays {
+            return arrays.clone();
+        }
+        let mut arrays = vec![ArrayShape::new(SUMMARY, &[])];
+        if self.options.samples > 0 {
+            arrays.push(ArrayShape::new(TRAJECTORIES, &[self.options.samples as u64]));
+        }
+        arrays
+    }
+
+    pub(super) fn array_names(&self) -> Vec<String> {
+        self.arrays().into_iter().map(|array| array.name).collect()
+    }
+
+    /// Fails if the plan, which was read from `path`, names an array that could lie outside its folder.
+    pub(super) fn check(&self, path: &Path) -> Result<()> {
+        for name in self.array_names() {
+            let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+            require!(is_plain, "{} is damaged: {name:?} is not the name of an array", path.display());
+        }
+        Ok(())
+    }
+
+    /// Whether this run uses the table of kerrspiral 0.1, and `other` is the same run with another table.
+    pub(super) fn lacks_only_first_table(&self, other: &Self) -> bool {
+        let with_first_table = Self { table_checksum: FIRST_TABLE_CHECKSUM.to_owned(), ..other.clone() };
+        self.format_version == 1
+            && other.table_checksum != FIRST_TABLE_CHECKSUM
+            && self.difference(&with_first_table).is_none()
     }
 
     /// The first thing in which two plans differ, in words.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        if (&self.input.fingerprint, self.input.rows) != (&other.input.fingerprint, other.input.rows) {
-            let (one, other) = (&self.input.name, &other.input.name);
-            return Some(format!("the inputs differ in content ({one} and {other})"));
+        if self.input.fingerprint != other.input.fingerprint || self.input.rows != other.input.rows {
+            return Some(format!(
+                "the inputs differ in content ({} and {})",
+                self.input.name, other.input.name
+            ));
         }
-        let pairs = self.settings().into_iter().zip(other.settings());
-        pairs
-            .filter(|(one, other)| one != other)
-            .map(|((name, one), (_, other))| format!("{name} is {one} in one and {other} in the other"))
-            .next()
+        let versions = [self.program_version.as_str(), other.program_version.as_str()];
+        let are_equivalent = versions.iter().all(|version| EQUIVALENT_VERSIONS.contains(version));
+        if versions[0] != versions[1] && !are_equivalent {
+            return Some(in_words("the program version", &json!(versions[0]), &json!(versions[1])));
+        }
+        let ours = self.compared_values();
+        let theirs = other.compared_values();
+        let not_set = json!("not set");
+        for name in ours.keys().chain(theirs.keys()) {
+            let our_value = ours.get(name).unwrap_or(&not_set);
+            let their_value = theirs.get(name).unwrap_or(&not_set);
+            if our_value != their_value {
+                return Some(in_words(name, our_value, their_value));
+            }
+        }
+        None
     }
 
-    fn settings(&self) -> Vec<(String, Value)> {
-        let general = json!({
-            "the format version": self.format_version,
-            "the program version": self.program_version,
-            "the table's checksum": self.table_checksum,
-            "the noise curve": self.noise.as_deref().unwrap_or("none"),
-            "the shard": self.shard,
-        });
-        let objects = [general, json!(self.options)];
-        objects.iter().filter_map(Value::as_object).flat_map(|object| object.clone()).collect()
+    /// The values that two plans of one run must share, under the names that a message gives them.
+    fn compared_values(&self) -> Settings {
+        let mut values = Settings::new();
+        values.insert("the kind of run".into(), json!(self.kind));
+        values.insert("the noise curve".into(), json!(self.noise.as_deref().unwrap_or("none")));
+        values.insert("the shard".into(), json!(self.shard));
+        if let Value::Object(options) = json!(self.options) {
+            values.extend(options);
+        }
+        values.extend(self.settings.clone());
+        values.insert("the list of arrays".into(), json!(self.arrays()));
+        values.insert("the table's checksum".into(), json!(self.table_checksum));
+        values
     }
 }
 
-/// Parses JSON that holds a plan. The version is checked first, since a newer format may not parse.
+fn in_words(name: &str, one: &Value, other: &Value) -> String {
+    format!("{name} is {one} in one and {other} in the other")
+}
+
+/// Parses JSON that holds a plan. The version is checked first, because a newer format may not parse.
 pub(super) fn parse_versioned<T: DeserializeOwned>(text: &[u8], path: &Path) -> Result<T> {
     #[derive(Deserialize)]
     struct Versioned {

@@ -2,36 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
+use super::files::{SUMMARY, TRAJECTORIES, array_file};
 use super::manifest::Manifest;
-use super::{SUMMARY, TRAJECTORIES};
 use crate::batch::array_file::{ArrayFile, Field};
 use crate::error::{Error, Result, require};
 use crate::inspiral::State;
 
-/// A finished run on disk. Rows count from the folder's first, and are read only when asked for.
+/// A finished run on disk. Rows are counted from the folder's first, and are read only when asked for.
 #[derive(Clone, Debug)]
 pub struct Results {
-    pub(in crate::batch) folder: PathBuf,
-    pub(in crate::batch) manifest: Manifest,
-    pub(in crate::batch) summary: ArrayFile,
-    pub(in crate::batch) trajectories: Option<ArrayFile>,
+    folder: PathBuf,
+    manifest: Manifest,
+    summary: ArrayFile,
+    /// All arrays, in the order of the plan.
+    arrays: Vec<ArrayFile>,
 }
 
 impl Results {
     /// Opens a folder, and checks that its run is finished and its arrays have their full length.
     pub fn open(folder: &Path) -> Result<Self> {
         let manifest = Manifest::load(folder)?;
-        let open = |name: &str, shape: &[u64]| {
-            let path = folder.join(name);
-            require!(path.exists(), "{} is missing", path.display());
-            let array = ArrayFile::open(&path)?;
-            require!(array.shape == shape, "{} has shape {:?}, not {shape:?}", path.display(), array.shape);
-            Ok(array)
+        let arrays = open_arrays(folder, &manifest)?;
+        let Some(summary) = find(&arrays, SUMMARY).cloned() else {
+            return Err(Error::Input(format!("the run in {} has no summary", folder.display())));
         };
-        let (rows, samples) = (manifest.rows, manifest.plan.options.samples as u64);
-        let summary = open(SUMMARY, &[rows])?;
-        let trajectories = (samples > 0).then(|| open(TRAJECTORIES, &[rows, samples])).transpose()?;
-        Ok(Self { folder: folder.to_owned(), manifest, summary, trajectories })
+        Ok(Self { folder: folder.to_owned(), manifest, summary, arrays })
+    }
+
+    /// The folder of the run.
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// The content of `run.json`.
@@ -50,7 +50,7 @@ impl Results {
         let mut values = Vec::new();
         self.summary.records(0..self.manifest.rows, |row, record| {
             values.clear();
-            values.extend(fields.iter().map(|field| field.number(record)));
+            push_numbers(&fields, record, &mut values);
             visit(row, &values);
             Ok(())
         })
@@ -69,17 +69,23 @@ impl Results {
         Ok(id)
     }
 
-    /// The sampled states of a row; none if the run kept no samples.
+    /// The sampled states of a row. There are none if the run kept no samples.
     pub fn trajectory(&self, row: u64) -> Result<Vec<State>> {
         self.require_row(row)?;
-        let Some(array) = &self.trajectories else { return Ok(Vec::new()) };
-        let (fields, samples) = (numeric_fields(array, &State::FIELDS)?, array.shape[1]);
-        let mut values = Vec::new();
-        array.records(row * samples..(row + 1) * samples, |_, record| {
-            values.extend(fields.iter().map(|field| field.number(record)));
-            Ok(())
-        })?;
+        let Some(array) = find(&self.arrays, TRAJECTORIES) else { return Ok(Vec::new()) };
+        let fields = numeric_fields(array, &State::FIELDS)?;
+        let values = numbers_of_row(array, &fields, row)?;
         Ok(bytemuck::cast_slice(&values).to_vec())
+    }
+
+    /// A row's part of the array of plain numbers `name.npy`, with the last axis varying fastest.
+    /// It is `None` if the run has no such array.
+    pub fn numbers(&self, name: &str, row: u64) -> Result<Option<Vec<f64>>> {
+        self.require_row(row)?;
+        let Some(array) = find(&self.arrays, name) else { return Ok(None) };
+        let element = array.as_field();
+        require!(element.is_number(), "{} does not hold plain numbers", array.path.display());
+        numbers_of_row(array, &[&element], row).map(Some)
     }
 
     fn require_row(&self, row: u64) -> Result<()> {
@@ -93,10 +99,47 @@ impl Results {
     }
 }
 
+/// Opens the arrays of a finished run in the order of its plan, and checks their shapes.
+pub fn open_arrays(folder: &Path, manifest: &Manifest) -> Result<Vec<ArrayFile>> {
+    let mut arrays = Vec::new();
+    for planned in manifest.plan.arrays() {
+        let path = folder.join(array_file(&planned.name));
+        require!(path.exists(), "{} is missing", path.display());
+        let array = ArrayFile::open(&path)?;
+        let shape = planned.with_rows(manifest.rows);
+        require!(array.shape == shape, "{} has shape {:?}, not {shape:?}", path.display(), array.shape);
+        arrays.push(array);
+    }
+    Ok(arrays)
+}
+
+fn find<'a>(arrays: &'a [ArrayFile], name: &str) -> Option<&'a ArrayFile> {
+    let file = array_file(name);
+    arrays.iter().find(|array| array.path.ends_with(&file))
+}
+
 fn numeric_fields<'a>(array: &'a ArrayFile, names: &[&str]) -> Result<Vec<&'a Field>> {
-    let missing = |name| Error::Input(format!("{} has no numeric field {name:?}", array.path.display()));
-    names
-        .iter()
-        .map(|name| array.field(name).filter(|field| field.is_number()).ok_or_else(|| missing(name)))
-        .collect()
+    let mut fields = Vec::new();
+    for name in names {
+        match array.field(name) {
+            Some(field) if field.is_number() => fields.push(field),
+            _ => return Err(Error::Input(format!("{} has no numeric field {name:?}", array.path.display()))),
+        }
+    }
+    Ok(fields)
+}
+
+/// The values of `fields` in each of the records that make up one row of `array`.
+fn numbers_of_row(array: &ArrayFile, fields: &[&Field], row: u64) -> Result<Vec<f64>> {
+    let records = array.records_per_row();
+    let mut values = Vec::new();
+    array.records(row * records..(row + 1) * records, |_, record| {
+        push_numbers(fields, record, &mut values);
+        Ok(())
+    })?;
+    Ok(values)
+}
+
+fn push_numbers(fields: &[&Field], record: &[u8], values: &mut Vec<f64>) {
+    values.extend(fields.iter().map(|field| field.number(record)));
 }

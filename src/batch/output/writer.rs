@@ -1,113 +1,127 @@
 //! Appending rows to an unfinished run, and finishing it.
 
 use std::io;
+use std::path::Path;
 
-use super::folder::{Folder, write_whole};
-use super::growing::{GrowingArray, Shape};
-use super::journal::{Checkpoint, Checksums, Journal, Written};
+use super::files::{Kind, array_file};
+use super::folder::Folder;
+use super::growing::GrowingArray;
+use super::journal::{Checkpoint, Journal};
+use super::listing::{Entry, write_listing};
 use super::manifest::Manifest;
 use super::plan::Plan;
-use super::{JOURNAL, MANIFEST, SUMMARY, TRAJECTORIES};
-use crate::batch::layout::Layout;
+use super::written::{Checksums, Written};
+use crate::atomic::write_atomically;
+use crate::batch::array::ArrayType;
 use crate::error::{Error, Result};
-use crate::inspiral::State;
-use crate::npy;
 
-/// The arrays that a run writes.
-pub struct Shapes {
-    rows: u64,
-    summary: Shape,
-    trajectories: Option<Shape>,
-}
-
-impl Shapes {
-    pub fn new(plan: &Plan, summary_fields: &[(&str, String)], record_bytes: usize) -> Self {
-        let (rows, samples) = (plan.rows(), plan.options.samples as u64);
-        Self {
-            rows,
-            summary: Shape { header: npy::header(summary_fields, &[rows]), row_bytes: record_bytes as u64 },
-            trajectories: (samples > 0).then(|| Shape {
-                header: npy::header(&Layout::state_fields(), &[rows, samples]),
-                row_bytes: samples * size_of::<State>() as u64,
-            }),
-        }
-    }
-
-    /// The size of the finished arrays.
-    pub(super) fn bytes(&self) -> u128 {
-        let bytes =
-            |shape: &Shape| shape.header.len() as u128 + u128::from(self.rows) * u128::from(shape.row_bytes);
-        bytes(&self.summary) + self.trajectories.as_ref().map_or(0, bytes)
-    }
-}
-
+/// The open files of an unfinished run.
 pub struct Writer {
     folder: Folder,
     plan: Plan,
     journal: Journal,
-    summary: GrowingArray,
-    trajectories: Option<GrowingArray>,
-    last: Checkpoint,
+    arrays: Vec<GrowingArray>,
+    /// The totals at the last commit.
+    written: Written,
+    /// The waveforms up to the last commit.
+    entries: Vec<Entry>,
 }
 
 impl Writer {
-    /// Carries on from as much of the folder's journal as the arrays bear out.
-    pub(super) fn resume(folder: Folder, plan: Plan, shapes: Shapes) -> Result<Self> {
-        let mut summary = GrowingArray::open(&folder.file(SUMMARY), shapes.summary)?;
-        let open_trajectories = |shape| GrowingArray::open(&folder.file(TRAJECTORIES), shape);
-        let mut trajectories = shapes.trajectories.map(open_trajectories).transpose()?;
-        let (journal, last) = Journal::resume(&folder.file(JOURNAL), |Checkpoint { written, checksums }| {
-            Ok(written.rows <= shapes.rows
-                && summary.verify(written.rows, checksums.summary)?
-                && trajectories
-                    .as_mut()
-                    .map_or(Ok(true), |array| array.verify(written.rows, checksums.trajectories))?)
-        })?;
-        summary.keep(last.written.rows, last.checksums.summary)?;
-        if let Some(array) = &mut trajectories {
-            array.keep(last.written.rows, last.checksums.trajectories)?;
+    /// Goes on from the last checkpoint of the folder's journal that the files on disk confirm.
+    pub(super) fn resume(folder: Folder, plan: Plan, types: &[ArrayType]) -> Result<Self> {
+        let mut arrays = Vec::new();
+        for array in types {
+            let path = folder.file(&array_file(&array.shape.name));
+            arrays.push(GrowingArray::open(&path, array, plan.rows())?);
         }
-        Ok(Self { folder, plan, journal, summary, trajectories, last })
+        let mut last = Checkpoint::default();
+        let mut entries = Vec::new();
+        let journal = Journal::resume(&folder.journal(), |mut checkpoint| {
+            let holds = checkpoint.written.rows <= plan.rows() && confirm(&checkpoint, &mut arrays, &folder)?;
+            if holds {
+                entries.append(&mut checkpoint.entries);
+                last = checkpoint;
+            }
+            Ok(holds)
+        })?;
+        for array in &mut arrays {
+            // Before the first checkpoint an array is empty, and the checksum of no bytes is 0.
+            let checksum = last.checksums.get(&array.name).copied().unwrap_or(0);
+            array.keep(last.written.rows, checksum)?;
+        }
+        Ok(Self { folder, plan, journal, arrays, written: last.written, entries })
     }
 
-    /// The state at the last commit.
-    pub fn state(&self) -> &Written {
-        &self.last.written
+    /// The totals at the last commit.
+    pub fn written(&self) -> &Written {
+        &self.written
     }
 
-    pub fn append_summary(&mut self, bytes: &[u8]) -> Result<()> {
-        self.summary.append(bytes)
+    /// Appends to the array at this position in the plan.
+    pub fn append(&mut self, array: usize, bytes: &[u8]) -> Result<()> {
+        self.arrays[array].append(bytes)
     }
 
-    pub fn append_trajectories(&mut self, bytes: &[u8]) -> Result<()> {
-        self.trajectories.as_mut().map_or(Ok(()), |array| array.append(bytes))
+    /// Copies the file of a waveform from the folder of a shard.
+    pub fn copy_file(&self, entry: &Entry, shard: &Path) -> Result<()> {
+        entry.copy_file(shard, self.folder.path())
     }
 
-    /// Records that all that was appended, which `written` describes, need not be done again.
-    pub fn commit(&mut self, written: &Written) -> Result<()> {
-        let trajectories = self.trajectories.as_ref().map_or(0, GrowingArray::checksum);
-        let checksums = Checksums { summary: self.summary.checksum(), trajectories };
-        self.last = Checkpoint { written: written.clone(), checksums };
-        self.journal.append(&self.last)
+    /// Records that the rows appended so far need not be computed again. `written` has the totals over
+    /// all of them, and `entries` the waveforms since the last commit.
+    pub fn commit(&mut self, written: &Written, entries: Vec<Entry>) -> Result<()> {
+        let checkpoint = Checkpoint { written: written.clone(), checksums: self.checksums(), entries };
+        self.journal.append(&checkpoint)?;
+        self.written = checkpoint.written;
+        self.entries.extend(checkpoint.entries);
+        Ok(())
     }
 
+    /// Gives the arrays their real names, and writes the files that mark the run as finished.
     pub fn finish(self) -> Result<Manifest> {
-        let manifest = Manifest::new(self.plan, self.last.written, self.last.checksums);
-        let path = self.folder.file(MANIFEST);
-        let text =
-            serde_json::to_string_pretty(&manifest).map_err(io::Error::from).map_err(Error::io(&path))?;
-        self.trajectories.map(GrowingArray::finish).transpose()?;
-        self.summary.finish()?;
-        write_whole(&path, format!("{text}\n").as_bytes())?;
+        let checksums = self.checksums();
+        let kind = self.folder.kind();
+        for array in self.arrays {
+            array.finish()?;
+        }
+        if kind == Kind::Waveforms {
+            write_listing(self.folder.path(), self.entries)?;
+        }
+        let manifest = Manifest::new(self.plan, self.written, checksums);
+        write_atomically(&self.folder.manifest(), |file| {
+            serde_json::to_writer_pretty(&mut *file, &manifest)?;
+            file.write_all(b"\n")
+        })?;
         drop(self.journal);
-        self.folder.remove(JOURNAL)?;
+        self.folder.remove(kind.journal())?;
         Ok(manifest)
     }
 
-    /// Tells the user of a failed read or write that nothing is lost.
+    /// Adds to the message of a failed read or write that nothing is lost.
     pub fn advise(error: Error) -> Error {
         let Error::Io { path, source } = error else { return error };
         let advice = format!("{source}; the rows written so far are kept, and the same command carries on");
         Error::Io { path, source: io::Error::new(source.kind(), advice) }
     }
+
+    fn checksums(&self) -> Checksums {
+        self.arrays.iter().map(|array| (array.name.clone(), array.checksum())).collect()
+    }
+}
+
+/// Whether all that `checkpoint` describes has reached the disk.
+fn confirm(checkpoint: &Checkpoint, arrays: &mut [GrowingArray], folder: &Folder) -> Result<bool> {
+    for array in arrays {
+        let Some(&checksum) = checkpoint.checksums.get(&array.name) else { return Ok(false) };
+        if !array.verify(checkpoint.written.rows, checksum)? {
+            return Ok(false);
+        }
+    }
+    for entry in &checkpoint.entries {
+        if !entry.holds_in(folder.path())? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -1,4 +1,4 @@
-//! What all pictures share: the page, its panels and their axes.
+//! What all pictures share: the page, its panels and their axes. Lengths are in pixels.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -12,18 +12,6 @@ pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 pub(super) const FONT: &str = "sans-serif";
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow.
-pub(super) const COLOURS: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-    RGBColor(140, 140, 140),
-];
-
 const TITLE_HEIGHT: u32 = 64;
 
 /// The SVG of a page with a title, under which `draw` has an area of this size.
@@ -33,20 +21,22 @@ pub(super) fn page(
     draw: impl FnOnce(&Area) -> Drawn,
 ) -> Result<String> {
     let mut svg = String::new();
-    let root = SVGBackend::with_string(&mut svg, (width, height + TITLE_HEIGHT)).into_drawing_area();
-    let (top, body) = root.split_vertically(TITLE_HEIGHT);
-    let drawn = root
-        .fill(&WHITE)
-        .and_then(|()| top.draw_text(title, &(FONT, 32).into(), (30, 22)))
-        .and_then(|()| draw(&body))
-        .and_then(|()| root.present());
-    drop((root, top, body));
-    drawn.map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
+    draw_page(&mut svg, title, (width, height + TITLE_HEIGHT), draw)
+        .map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
     // Smoothed edges would show as seams between neighbouring cells.
     Ok(svg.replace("<rect ", "<rect shape-rendering=\"crispEdges\" "))
 }
 
-/// A page of panels of one size, `columns` abreast, that `draw` fills by their position.
+fn draw_page(svg: &mut String, title: &str, size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Drawn {
+    let root = SVGBackend::with_string(svg, size).into_drawing_area();
+    let (top, body) = root.split_vertically(TITLE_HEIGHT);
+    root.fill(&WHITE)?;
+    top.draw_text(title, &(FONT, 32).into(), (30, 22))?;
+    draw(&body)?;
+    root.present()
+}
+
+/// A page of `count` panels of one size, in this many `columns`. `draw` gets the position of each.
 pub(super) fn panels(
     title: &str,
     count: usize,
@@ -57,7 +47,10 @@ pub(super) fn panels(
     let rows = count.div_ceil(columns).max(1);
     page(title, (width * columns as u32, height * rows as u32), |body| {
         let areas = body.split_evenly((rows, columns));
-        areas.iter().take(count).enumerate().try_for_each(|(position, area)| draw(position, area))
+        for (position, area) in areas.iter().take(count).enumerate() {
+            draw(position, area)?;
+        }
+        Ok(())
     })
 }
 

@@ -9,6 +9,26 @@ use super::labels;
 /// Larger values are left out, so that the width of an axis stays finite.
 const LARGEST: f64 = 1e150;
 
+/// Numbers that differ by less than this share are taken as equal, since rounding may have parted them.
+const ROUNDING: f64 = 1e-9;
+
+/// The bulk of some values leaves out this share of them at each end.
+const TAIL: f64 = 0.01;
+
+/// An axis is logarithmic if the bulk spans more than this ratio, and half of the values lie within this
+/// share of its low end. Both numbers only affect the look of a picture.
+const LOGARITHMIC_RATIO: f64 = 20.0;
+const CROWDED_SHARE: f64 = 0.2;
+
+/// An extreme value is shown if it lies within half of the bulk's length from the bulk.
+const NEAR_BULK: Range<f64> = -0.5..1.5;
+
+/// A logarithmic axis that spans less than this ratio has too few powers of ten to get its ticks from them.
+const RATIO_FOR_DECADES: f64 = 8.0;
+
+/// The first digits of the round numbers at which ticks stand.
+const ROUND_DIGITS: [f64; 3] = [1.0, 2.0, 5.0];
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     low: f64,
@@ -19,9 +39,10 @@ pub(super) struct Scale {
 impl Scale {
     /// A scale from `low` to `high`, widened if they are too close to tell apart.
     pub fn new(low: f64, high: f64, logarithmic: bool) -> Self {
-        let (low, high) = (low.clamp(-LARGEST, LARGEST), high.clamp(-LARGEST, LARGEST));
+        let low = low.clamp(-LARGEST, LARGEST);
+        let high = high.clamp(-LARGEST, LARGEST);
         let size = low.abs().max(high.abs());
-        if high - low > 1e-9 * size && size > 1.0 / LARGEST {
+        if high - low > ROUNDING * size && size > 1.0 / LARGEST {
             return Self { low, high, logarithmic: logarithmic && low > 1.0 / LARGEST };
         }
         let margin = if size > 1.0 / LARGEST { 0.05 * size } else { 1.0 };
@@ -43,11 +64,13 @@ impl Scale {
         values.sort_unstable_by(f64::total_cmp);
         let Some(last) = values.len().checked_sub(1) else { return Self::spanning([]) };
         let quantile = |share: f64| values[(share * last as f64).round() as usize];
-        let (low, median, high) = (quantile(0.01), quantile(0.5), quantile(0.99));
-        let logarithmic = low > 0.0 && high > 20.0 * low && median - low < 0.2 * (high - low);
+        let low = quantile(TAIL);
+        let high = quantile(1.0 - TAIL);
+        let is_crowded = quantile(0.5) - low < CROWDED_SHARE * (high - low);
+        let logarithmic = low > 0.0 && high > LOGARITHMIC_RATIO * low && is_crowded;
         let bulk = Self::new(low, high, logarithmic);
         let end =
-            |extreme: f64, inner| if (-0.5..1.5).contains(&bulk.share(extreme)) { extreme } else { inner };
+            |extreme: f64, inner| if NEAR_BULK.contains(&bulk.share(extreme)) { extreme } else { inner };
         Self::new(end(values[0], low), end(values[last], high), logarithmic)
     }
 
@@ -78,23 +101,36 @@ impl Scale {
         (self.low..=self.high).contains(&value)
     }
 
-    /// Round values, about `most` at most.
+    /// Round values at which to put ticks. There are not many more than `most`.
     fn ticks(self, most: usize) -> Vec<f64> {
-        if self.logarithmic && self.high > 8.0 * self.low {
-            let decades = self.low.log10().floor() as i32..=self.high.log10().ceil() as i32;
-            let span = (self.high / self.low).log10();
-            let multiples: &[f64] = if 3.0 * span <= most as f64 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-            let every = (span / most as f64).ceil() as i32;
-            let decades = decades.filter(|decade| decade % every == 0);
-            let ticks = decades.flat_map(|decade| multiples.iter().map(move |m| m * 10f64.powi(decade)));
-            return ticks.filter(|&tick| (-1e-9..1.0 + 1e-9).contains(&self.share(tick))).collect();
+        if self.logarithmic && self.high > RATIO_FOR_DECADES * self.low {
+            self.ticks_by_decades(most as f64)
+        } else {
+            self.equally_spaced_ticks(most as f64)
         }
-        let least = (self.high - self.low) / most as f64;
-        let decade = 10f64.powf(least.log10().floor());
-        let step = [1.0, 2.0, 5.0].into_iter().map(|m| m * decade).find(|&step| step >= least);
+    }
+
+    fn ticks_by_decades(self, most: f64) -> Vec<f64> {
+        let span = (self.high / self.low).log10();
+        let has_room_for_digits = ROUND_DIGITS.len() as f64 * span <= most;
+        let digits = if has_room_for_digits { &ROUND_DIGITS[..] } else { &[1.0] };
+        let decades_per_tick = (span / most).ceil() as i32;
+        let decades = self.low.log10().floor() as i32..=self.high.log10().ceil() as i32;
+        let mut ticks = Vec::new();
+        for decade in decades.filter(|decade| decade % decades_per_tick == 0) {
+            ticks.extend(digits.iter().map(|digit| digit * 10f64.powi(decade)));
+        }
+        ticks.retain(|&tick| (-ROUNDING..1.0 + ROUNDING).contains(&self.share(tick)));
+        ticks
+    }
+
+    fn equally_spaced_ticks(self, most: f64) -> Vec<f64> {
+        let least_step = (self.high - self.low) / most;
+        let decade = 10f64.powf(least_step.log10().floor());
+        let step = ROUND_DIGITS.into_iter().map(|digit| digit * decade).find(|&step| step >= least_step);
         let step = step.unwrap_or(10.0 * decade);
-        let (first, last) =
-            ((self.low / step - 1e-9).ceil() as i64, (self.high / step + 1e-9).floor() as i64);
+        let first = (self.low / step - ROUNDING).ceil() as i64;
+        let last = (self.high / step + ROUNDING).floor() as i64;
         (first..=last).map(|multiple| multiple as f64 * step).collect()
     }
 }

@@ -2,9 +2,11 @@
 
 use plotters::prelude::*;
 
-use super::figure::{self, COLOURS};
+use super::colours::COLOURS;
+use super::figure;
+use super::labels;
+use super::rows::{is_worth_showing, present, scan_ran};
 use super::scale::Scale;
-use super::{labels, present, scan_ran};
 use crate::batch::Results;
 use crate::error::Result;
 
@@ -14,6 +16,12 @@ const RESULTS: [&str; 7] =
 
 /// About this many rows choose the axes; then all rows are counted.
 const ROWS_FOR_SCALES: u64 = 100_000;
+
+/// The number of bins grows as the root of the number of rows, within these limits.
+const FEWEST_BINS: usize = 10;
+const MOST_BINS: usize = 60;
+
+const PANEL_SIZE: (u32, u32) = (680, 440);
 
 struct Histogram<'a> {
     field: &'a str,
@@ -28,14 +36,15 @@ impl<'a> Histogram<'a> {
     fn new(field: &'a str, sample: Vec<f64>) -> Self {
         let is_negative_shift = field.contains("delta") && sample.iter().all(|&value| value < 0.0);
         let sign = if is_negative_shift { -1.0 } else { 1.0 };
-        let bins = (2 * sample.len().isqrt()).clamp(10, 60);
+        let bins = (2 * sample.len().isqrt()).clamp(FEWEST_BINS, MOST_BINS);
         // The margin holds the extremes that the sample missed.
         let scale = Scale::suiting(sample.into_iter().map(|value| sign * value).collect()).padded(1e-4);
         Self { field, sign, scale, counts: vec![0; bins], outside: 0 }
     }
 
     fn count(&mut self, value: f64) {
-        let (share, bins) = (self.scale.share(self.sign * value), self.counts.len());
+        let share = self.scale.share(self.sign * value);
+        let bins = self.counts.len();
         if (0.0..1.0).contains(&share) {
             self.counts[(share * bins as f64) as usize] += 1;
         } else {
@@ -63,28 +72,41 @@ impl<'a> Histogram<'a> {
 }
 
 pub(super) fn draw(results: &Results) -> Result<String> {
-    let (rows, ran) = (results.manifest().rows(), results.manifest().counts().ran());
-    let fields = present(results, &[INPUTS, RESULTS].concat());
-    let (mut samples, mut seen) = (vec![Vec::new(); fields.len()], 0);
-    scan_ran(results, &fields, |_, values| {
-        if seen % ran.div_ceil(ROWS_FOR_SCALES) == 0 {
-            samples.iter_mut().zip(values).for_each(|(sample, &value)| sample.push(value));
+    let rows = results.manifest().rows();
+    let ran = results.manifest().counts().ran();
+    let fields = present(results, &[&INPUTS[..], &RESULTS].concat());
+    let mut histograms = Vec::new();
+    for (field, sample) in fields.iter().zip(samples(results, &fields)?) {
+        if is_worth_showing(field, &sample) {
+            histograms.push(Histogram::new(field, sample));
         }
-        seen += 1;
-    })?;
-
-    let varies = |sample: &[f64]| sample.iter().any(|value| (value - sample[0]).abs() > 1e-6 * value.abs());
-    let shown =
-        fields.into_iter().zip(samples).filter(|(field, sample)| varies(sample) || field.contains("delta"));
-    let mut histograms: Vec<_> = shown.map(|(field, sample)| Histogram::new(field, sample)).collect();
-    let fields: Vec<_> = histograms.iter().map(|histogram| histogram.field).collect();
-    scan_ran(results, &fields, |_, values| {
-        histograms.iter_mut().zip(values).for_each(|(histogram, &value)| histogram.count(value));
+    }
+    let shown: Vec<_> = histograms.iter().map(|histogram| histogram.field).collect();
+    scan_ran(results, &shown, |_, values| {
+        for (histogram, &value) in histograms.iter_mut().zip(values) {
+            histogram.count(value);
+        }
     })?;
 
     let title = format!("The {ran} of {rows} rows that ran: the systems in blue, their results in orange");
     let columns = if histograms.len() <= 4 { 2 } else { 3 };
-    figure::panels(&title, histograms.len(), columns, (680, 440), |position, area| {
+    figure::panels(&title, histograms.len(), columns, PANEL_SIZE, |position, area| {
         histograms[position].draw(area)
     })
+}
+
+/// For each field, its values in rows that are spread evenly through the run.
+fn samples(results: &Results, fields: &[&str]) -> Result<Vec<Vec<f64>>> {
+    let stride = results.manifest().counts().ran().div_ceil(ROWS_FOR_SCALES);
+    let mut samples = vec![Vec::new(); fields.len()];
+    let mut seen = 0;
+    scan_ran(results, fields, |_, values| {
+        if seen % stride == 0 {
+            for (sample, &value) in samples.iter_mut().zip(values) {
+                sample.push(value);
+            }
+        }
+        seen += 1;
+    })?;
+    Ok(samples)
 }

@@ -1,0 +1,8 @@
+//! Results that are computed for a row after its inspiral, such as its signal-to-noise ratio.
+
+mod choose;
+mod interface;
+mod loudness;
+
+pub(super) use choose::measurements;
+pub(super) use interface::{Measured, Measurement};

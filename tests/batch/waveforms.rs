@@ -1,0 +1,106 @@
+//! A catalogue of waveforms resumes, splits and merges like any run.
+
+use std::fs;
+use std::ops::ControlFlow;
+
+use kerrspiral::batch::{self, Input, Job};
+use kerrspiral::{Backend, Error, Options, Table, WaveformOptions};
+use serde_json::Value;
+
+use crate::support::{Scratch, assert_says};
+
+const WAVEFORMS: &str = "waveform in.csv --mode-tolerance 0.01";
+
+/// A scratch folder with four rows, of which the second cannot run, and their waveforms in `whole`.
+fn with_whole_run() -> Scratch {
+    let scratch = Scratch::new();
+    let rows = [10, 3, 11, 12].map(|p0| format!("at-{p0},1e6,10,0.5,{p0},0.1,1e-4,1,1\n"));
+    scratch.write("in.csv", format!("id,m1,m2,a,p0,e0,duration,distance,theta\n{}", rows.concat()));
+    assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out whole")), "3 of 4 waveforms");
+    scratch
+}
+
+/// The list of a folder without its timings and paths, which differ from run to run.
+fn listing(scratch: &Scratch, folder: &str) -> Value {
+    let mut listing = batch::list_waveforms(&scratch.path(folder)).unwrap();
+    for entry in listing["rows"].as_array_mut().unwrap() {
+        let entry = entry.as_object_mut().unwrap();
+        if let Some(file) = entry.remove("file") {
+            let expected = format!("waveform_00000{}.npy", entry["row"]);
+            assert_eq!(scratch.path(file.as_str().unwrap()), scratch.path(folder).join(expected));
+        }
+        entry.retain(|key, _| !key.starts_with("seconds"));
+    }
+    listing
+}
+
+#[track_caller]
+fn assert_equals_whole(scratch: &Scratch, folder: &str) {
+    let whole = scratch.files("whole");
+    let other = scratch.files(folder);
+    assert!(whole.keys().eq(other.keys()), "{:?}", other.keys());
+    for (name, content) in whole.iter().filter(|(name, _)| name.ends_with(".npy")) {
+        assert!(*content == other[name], "{name} differs");
+    }
+    assert_eq!(listing(scratch, "whole"), listing(scratch, folder));
+}
+
+#[test]
+fn an_interrupted_catalogue_keeps_its_whole_waveforms() {
+    let scratch = with_whole_run();
+    let input = Input::open(&scratch.path("in.csv")).unwrap();
+    let job = Job::new(Table::embedded(), Options::default(), Backend::cpu());
+    let mut sampling = WaveformOptions::new(1.0, 0.0, 0.0);
+    sampling.mode_tolerance = 0.01;
+    let stop_after_two = |progress: batch::Progress| match progress.done {
+        0 | 1 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    };
+    let stopped = batch::waveforms(&input, &job, &sampling, &scratch.path("out"), |_| (), stop_after_two);
+    assert!(matches!(stopped, Err(Error::Interrupted)));
+    assert!(!scratch.path("out/waveforms.json").exists());
+
+    scratch.refuse(&format!("{WAVEFORMS} --out out --dt 5"), "dt is 10.0 in one and 5.0 in the other");
+    scratch.write("out/waveform_000002.npy", "spoilt");
+    scratch.write("out/waveform_000003.npy.123.partial", "left by a killed program");
+    assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out out")), "resumed after 2 rows");
+    assert_equals_whole(&scratch, "out");
+    assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out out")), "already");
+
+    fs::remove_file(scratch.path("out/waveform_000002.npy")).unwrap();
+    scratch.refuse(&format!("{WAVEFORMS} --out out"), "waveform_000002.npy is missing");
+}
+
+#[test]
+fn merged_shards_of_waveforms_equal_the_whole() {
+    let scratch = with_whole_run();
+    for shard in 0..2 {
+        scratch.succeed(&format!("{WAVEFORMS} --shard {shard}/2 --out s{shard}"));
+    }
+    let good = scratch.read("s1/waveform_000003.npy");
+    scratch.write("s1/waveform_000003.npy", &good[..good.len() - 16]);
+    scratch.refuse("merge s1 s0 --out out", "waveform_000003.npy is damaged");
+    scratch.write("s1/waveform_000003.npy", good);
+    let report = scratch.succeed("merge s1 s0 --out out");
+    assert_says(&report, "resumed after 2 rows");
+    assert_says(&report, "status 16");
+    assert_equals_whole(&scratch, "out");
+}
+
+#[test]
+fn waveforms_and_a_run_share_a_folder_and_force_replaces_only_its_own_kind() {
+    let scratch = with_whole_run();
+    let waveforms = scratch.files("whole");
+    scratch.succeed("run in.csv --out whole --force");
+    assert!(waveforms.iter().all(|(name, content)| scratch.read(&format!("whole/{name}")) == *content));
+    scratch.succeed("merge whole --out copy");
+    assert!(scratch.files("copy").keys().eq(scratch.files("whole").keys()));
+
+    scratch.succeed(&format!("{WAVEFORMS} --out whole --shard 0/2 --force"));
+    assert!(!scratch.path("whole/waveform_000003.npy").exists());
+    scratch.assert_same_arrays("whole", "copy");
+
+    // Version 0.1 wrote the waveforms and their list, and nothing else.
+    fs::remove_file(scratch.path("whole/waveforms-run.json")).unwrap();
+    scratch.refuse(&format!("{WAVEFORMS} --out whole"), "already holds a waveforms.json");
+}
