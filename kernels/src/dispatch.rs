@@ -3,7 +3,9 @@
 use fearless_simd::Level;
 
 /// Evaluates `$body` with `$zero` bound to a zero [`Vector`](crate::number::Vector) of the best level.
-/// Levels between SSE2 and AVX2 gain little and would each cost another copy of every kernel.
+///
+/// The body is compiled once for each level. The levels between SSE2 and AVX2 are left out, because
+/// they gain little speed and would each add a copy of every kernel to the build.
 macro_rules! dispatch {
     ($zero:ident => $body:expr) => {{
         macro_rules! at {
@@ -43,15 +45,14 @@ pub struct InstructionSet {
 
 /// The instruction set that the kernels use on this CPU.
 pub fn instruction_set() -> InstructionSet {
-    let (name, bits, fused) = match Level::new() {
+    match Level::new() {
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512(_) => ("AVX-512", 512, true),
+        Level::Avx512(_) => InstructionSet { name: "AVX-512", bits: 512, fused: true },
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2(_) => ("AVX2", 256, true),
+        Level::Avx2(_) => InstructionSet { name: "AVX2", bits: 256, fused: true },
         #[cfg(target_arch = "aarch64")]
-        Level::Neon(_) => ("NEON", 128, true),
-        _ if cfg!(target_arch = "x86_64") => ("SSE2", 128, false),
-        _ => ("scalar", 64, false),
-    };
-    InstructionSet { name, bits, fused }
+        Level::Neon(_) => InstructionSet { name: "NEON", bits: 128, fused: true },
+        _ if cfg!(target_arch = "x86_64") => InstructionSet { name: "SSE2", bits: 128, fused: false },
+        _ => InstructionSet { name: "scalar", bits: 64, fused: false },
+    }
 }

@@ -1,8 +1,8 @@
-//! Complex numbers over any [`Real`], with the fused products that the kernels live on.
+//! Complex numbers over any [`Real`], with fused products.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::{Lanes, Number, Real};
+use super::traits::{Lanes, Number, Real};
 
 /// `re + i·im`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -126,7 +126,7 @@ impl<T: Number> Complex<T> {
         self.re.size() + self.im.size()
     }
 
-    /// `1 / self`, over the whole range of exponents.
+    /// `1 / self`. It scales the number to about 1 first, so that its square cannot overflow.
     #[inline(always)]
     pub fn recip(self) -> Self {
         let shrink = self.magnitude().recip();

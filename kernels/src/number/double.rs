@@ -1,6 +1,7 @@
 //! Plain `f64`.
 
-use super::{Lanes, Number, Real, Scalar};
+use super::plain::{plain_number_methods, single_lane};
+use super::traits::{Lanes, LinearMap, Number, Real, Scalar};
 
 impl Real for f64 {
     #[inline(always)]
@@ -36,4 +37,4 @@ impl Scalar for f64 {
     }
 }
 
-super::single_lane!(f64);
+single_lane!(f64);

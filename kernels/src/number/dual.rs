@@ -2,7 +2,11 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Lanes, LinearMap, Number, Real, Scalar};
+use super::traits::{Lanes, LinearMap, Number, Real, Scalar};
+
+/// How much the derivative counts in [`Number::size`]. A larger share would make derivatives more
+/// accurate, and every series longer.
+const DERIVATIVE_SHARE: f64 = 0.01;
 
 /// `value + delta·ε`, where ε² = 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -139,7 +143,9 @@ impl<V: Lanes> Number for Dual<V> {
     }
     #[inline(always)]
     fn gather(self, lane: impl Fn(usize) -> Self::Lane) -> Self {
-        Self::new(self.value.gather(|index| lane(index).value), self.value.gather(|index| lane(index).delta))
+        let value = self.value.gather(|index| lane(index).value);
+        let delta = self.value.gather(|index| lane(index).delta);
+        Self::new(value, delta)
     }
     #[inline(always)]
     fn lane(self, index: usize) -> Self::Lane {
@@ -163,16 +169,17 @@ impl<V: Lanes> Number for Dual<V> {
     }
     #[inline(always)]
     fn size(self) -> V {
-        self.delta.abs().mul_add(self.value.constant(0.01), self.value.abs())
+        self.delta.abs().mul_add(self.value.constant(DERIVATIVE_SHARE), self.value.abs())
     }
     #[inline(always)]
     fn map_linear(values: &mut [Self], scratch: &mut [V], map: &impl LinearMap<V>) {
-        for _part in 0..2 {
+        // Each pass maps the values and then swaps them with the derivatives. After two passes both
+        // are mapped and back in place, and the code of `map` has been inlined only once.
+        for _pass in 0..2 {
             for (slot, number) in scratch.iter_mut().zip(&*values) {
                 *slot = number.value;
             }
             map.apply(scratch);
-            // The parts trade places, and are back in order after the second pass.
             for (slot, number) in scratch.iter().zip(&mut *values) {
                 *number = Self::new(number.delta, *slot);
             }

@@ -1,241 +1,25 @@
-//! The number types. Each formula is written once over these traits.
+//! The number types. Each formula is written once, over the traits of this module.
 //!
-//! Constants are made from an existing value (`x.constant(2.0)`), because that value carries what a
-//! bare type cannot: the proof that a SIMD level is available, or the working precision.
+//! | type | what it holds |
+//! | --- | --- |
+//! | `f64` | one number |
+//! | `Multiple` | one number at high precision, with the feature `mpfr` |
+//! | [`Vector`] | eight numbers in SIMD lanes |
+//! | [`Dual`] | any of these, with a derivative |
+//! | [`Complex`] | a pair of any of these |
 
 mod complex;
 mod double;
 mod dual;
 #[cfg(feature = "mpfr")]
 mod multiple;
+mod plain;
+mod traits;
 mod vector;
-
-use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use complex::Complex;
 pub use dual::Dual;
 #[cfg(feature = "mpfr")]
 pub use multiple::Multiple;
+pub use traits::{Lanes, LinearMap, Number, Real, Scalar};
 pub use vector::{LANES, Vector};
-
-/// Arithmetic that every number type has.
-pub trait Real:
-    Copy
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Neg<Output = Self>
-    + Add<f64, Output = Self>
-    + Sub<f64, Output = Self>
-    + Mul<f64, Output = Self>
-    + Div<f64, Output = Self>
-{
-    /// `value` as a number like this one.
-    fn constant(self, value: f64) -> Self;
-    /// The square root.
-    fn sqrt(self) -> Self;
-    /// The sine and the cosine.
-    fn sin_cos(self) -> (Self, Self);
-
-    /// `addend + self * factor`, fused where that is fast.
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        self * factor + addend
-    }
-
-    /// `minuend - self * factor`, fused where that is fast.
-    #[inline(always)]
-    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        minuend - self * factor
-    }
-
-    /// `1 / self`.
-    #[inline(always)]
-    fn recip(self) -> Self {
-        self.constant(1.0) / self
-    }
-
-    /// `self * self`.
-    #[inline(always)]
-    fn square(self) -> Self {
-        self * self
-    }
-}
-
-/// One number, with or without derivatives.
-pub trait Scalar: Real + Send + Sync {
-    /// The value, rounded.
-    fn to_f64(self) -> f64;
-    /// The natural logarithm.
-    fn ln(self) -> Self;
-    /// π at this precision.
-    fn pi(self) -> Self;
-    /// The relative spacing of numbers at this precision.
-    fn epsilon(self) -> f64;
-}
-
-/// One number for each of several modes, with or without a derivative.
-pub trait Number: Real {
-    /// The same lanes without a derivative.
-    type Plain: Lanes;
-    /// What one lane holds.
-    type Lane: Scalar;
-
-    /// Drops the derivative.
-    fn plain(self) -> Self::Plain;
-    /// Drops the derivative of one lane.
-    fn plain_lane(lane: Self::Lane) -> <Self::Plain as Number>::Lane;
-    /// A number whose derivative is zero.
-    fn from_plain(plain: Self::Plain) -> Self;
-    /// `lane` in every lane.
-    fn splat(self, lane: Self::Lane) -> Self;
-    /// Fills the lanes one by one.
-    fn gather(self, lane: impl Fn(usize) -> Self::Lane) -> Self;
-    /// One lane.
-    fn lane(self, index: usize) -> Self::Lane;
-    /// `self * factor`.
-    fn scale(self, factor: Self::Plain) -> Self;
-    /// `addend + self * factor`.
-    fn scale_add(self, factor: Self::Plain, addend: Self) -> Self;
-    /// `self + addend`.
-    fn offset(self, addend: Self::Plain) -> Self;
-    /// The chain rule for a function of `argument` that was evaluated at its plain value.
-    fn chain(self, slope: Self::Plain, argument: Self) -> Self;
-    /// A size for convergence tests, in which the derivative counts a hundredth.
-    fn size(self) -> Self::Plain;
-    /// Applies a linear map to the value and to the derivative of a vector.
-    fn map_linear(values: &mut [Self], scratch: &mut [Self::Plain], map: &impl LinearMap<Self::Plain>);
-}
-
-/// A linear map that works in place.
-pub trait LinearMap<V> {
-    /// Replaces `values` by their image.
-    fn apply(&self, values: &mut [V]);
-}
-
-/// Lanes without derivatives, which can be compared.
-pub trait Lanes: Number<Plain = Self> {
-    /// The number of lanes.
-    const WIDTH: usize;
-
-    /// The absolute value.
-    fn abs(self) -> Self;
-    /// The larger, lane by lane.
-    fn max(self, other: Self) -> Self;
-    /// The smaller, lane by lane.
-    fn min(self, other: Self) -> Self;
-    /// `then` where `self < other`, else `otherwise`.
-    fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self;
-    /// Whether `self > other` in some lane.
-    fn any_above(self, other: Self) -> bool;
-    /// The largest lane.
-    fn largest(self) -> f64;
-    /// Runs `body` as a function of its own, with this type's instructions enabled.
-    fn outlined<R>(self, body: impl FnOnce() -> R) -> R;
-
-    /// Fills the lanes from exact constants.
-    #[inline(always)]
-    fn constants(self, value: impl Fn(usize) -> f64) -> Self {
-        let like = self.lane(0);
-        self.gather(|index| like.constant(value(index)))
-    }
-
-    /// `1 / value` to full precision, divided once rather than in each lane.
-    #[inline(always)]
-    fn inverse_of(self, value: f64) -> Self {
-        self.splat(self.lane(0).constant(value).recip())
-    }
-}
-
-/// The methods of [`Number`] that are trivial without a derivative.
-macro_rules! plain_number_methods {
-    () => {
-        type Plain = Self;
-
-        #[inline(always)]
-        fn plain(self) -> Self {
-            self
-        }
-        #[inline(always)]
-        fn plain_lane(lane: Self::Lane) -> Self::Lane {
-            lane
-        }
-        #[inline(always)]
-        fn from_plain(plain: Self) -> Self {
-            plain
-        }
-        #[inline(always)]
-        fn scale(self, factor: Self) -> Self {
-            self * factor
-        }
-        #[inline(always)]
-        fn scale_add(self, factor: Self, addend: Self) -> Self {
-            Real::mul_add(self, factor, addend)
-        }
-        #[inline(always)]
-        fn offset(self, addend: Self) -> Self {
-            self + addend
-        }
-        #[inline(always)]
-        fn chain(self, _slope: Self, _argument: Self) -> Self {
-            self
-        }
-        #[inline(always)]
-        fn size(self) -> Self {
-            Lanes::abs(self)
-        }
-        #[inline(always)]
-        fn map_linear(values: &mut [Self], _scratch: &mut [Self], map: &impl super::LinearMap<Self>) {
-            map.apply(values);
-        }
-    };
-}
-use plain_number_methods;
-
-/// Makes an ordered scalar type a [`Lanes`] of width one.
-macro_rules! single_lane {
-    ($type:ty) => {
-        impl Number for $type {
-            type Lane = Self;
-            super::plain_number_methods!();
-
-            fn splat(self, lane: Self) -> Self {
-                lane
-            }
-            fn gather(self, lane: impl Fn(usize) -> Self) -> Self {
-                lane(0)
-            }
-            fn lane(self, _index: usize) -> Self {
-                self
-            }
-        }
-
-        impl Lanes for $type {
-            const WIDTH: usize = 1;
-
-            fn abs(self) -> Self {
-                Lanes::max(self, -self)
-            }
-            fn max(self, other: Self) -> Self {
-                self.if_below(other, other, self)
-            }
-            fn min(self, other: Self) -> Self {
-                self.if_below(other, self, other)
-            }
-            fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
-                if self < other { then } else { otherwise }
-            }
-            fn any_above(self, other: Self) -> bool {
-                self > other
-            }
-            fn largest(self) -> f64 {
-                self.to_f64()
-            }
-            fn outlined<R>(self, body: impl FnOnce() -> R) -> R {
-                body()
-            }
-        }
-    };
-}
-use single_lane;

@@ -9,8 +9,13 @@ use gmp_mpfr_sys::mpfr::{exp_t, mpfr_t, prec_t};
 use rug::Float;
 use rug::float::{BorrowFloat, Constant};
 
-use super::{Lanes, Number, Real, Scalar};
+use super::plain::{plain_number_methods, single_lane};
+use super::traits::{Lanes, LinearMap, Number, Real, Scalar};
 
+/// The lowest precision, which is one word of MPFR.
+const MIN_BITS: u32 = 64;
+
+/// How many words hold the digits at the highest precision.
 const LIMBS: usize = Multiple::MAX_BITS as usize / LIMB_BITS as usize;
 
 /// A binary floating-point number of up to [`Multiple::MAX_BITS`] bits.
@@ -28,7 +33,10 @@ impl Multiple {
 
     /// Reads a decimal number at `bits` of precision, if it is one and the precision is possible.
     pub fn parse(text: &str, bits: u32) -> Option<Self> {
-        let parsed = Float::parse(text).ok().filter(|_| (64..=Self::MAX_BITS).contains(&bits))?;
+        if !(MIN_BITS..=Self::MAX_BITS).contains(&bits) {
+            return None;
+        }
+        let parsed = Float::parse(text).ok()?;
         Some(Self::store(&Float::with_val(bits, parsed)))
     }
 
@@ -37,6 +45,7 @@ impl Multiple {
         self.view().to_string_radix(10, Some(digits))
     }
 
+    /// Copies a number of `rug` out of its heap memory.
     fn store(float: &Float) -> Self {
         let used = float.prec().div_ceil(LIMB_BITS as u32) as usize;
         let mut limbs = [0; LIMBS];
@@ -49,6 +58,7 @@ impl Multiple {
         Self { precision: raw.prec, sign: raw.sign, exponent: raw.exp, limbs }
     }
 
+    /// Lends this number to `rug` without copying it.
     fn view(&self) -> BorrowFloat<'_> {
         let d = NonNull::from(&self.limbs).cast();
         // SAFETY: the fields are a copy of a valid MPFR number, the view borrows the limbs for its
@@ -140,4 +150,4 @@ impl Scalar for Multiple {
     }
 }
 
-super::single_lane!(Multiple);
+single_lane!(Multiple);

@@ -4,7 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, f64x8};
 
-use super::{Lanes, Number, Real};
+use super::plain::plain_number_methods;
+use super::traits::{Lanes, LinearMap, Number, Real};
 
 /// The lane count. It is the same on every CPU, so that all of them do the same arithmetic.
 pub const LANES: usize = 8;
@@ -80,10 +81,14 @@ impl<S: Simd> Neg for Vector<S> {
 /// π in three parts. The first two are short, so that their integer multiples are exact.
 const PI_PARTS: [f64; 3] = [3.1415926218032837, 3.1786509424591713e-8, 1.2246467991473532e-16];
 
-/// (−1)^⌊k/2⌋/k!: even entries make the cosine's Taylor series, odd ones the sine's.
-const TAYLOR: [f64; 22] = {
-    let mut terms = [1.0; 22];
-    let (mut k, mut factorial) = (1, 1.0);
+/// The terms of each Taylor series. At an angle of π/2 the first one left out is below 2e-17.
+const TAYLOR_TERMS: usize = 11;
+
+/// (−1)^⌊k/2⌋/k!. The even entries make the cosine's Taylor series, and the odd ones the sine's.
+const TAYLOR: [f64; 2 * TAYLOR_TERMS] = {
+    let mut terms = [1.0; 2 * TAYLOR_TERMS];
+    let mut factorial = 1.0;
+    let mut k = 1;
     while k < terms.len() {
         factorial *= k as f64;
         terms[k] = if k % 4 < 2 { 1.0 } else { -1.0 } / factorial;
@@ -110,19 +115,23 @@ impl<S: Simd> Real for Vector<S> {
         (-self).mul_add(factor, minuend)
     }
 
-    /// Good to 4e-16 absolute for arguments below 1e8.
+    /// The absolute error is at most 4e-16 for arguments below 1e8.
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
+        // Whole half turns are taken off, which leaves an angle from −π/2 to π/2.
         let half_turns = (self * std::f64::consts::FRAC_1_PI).round();
         let mut angle = self;
         for part in PI_PARTS {
             angle = half_turns.neg_mul_add(self.constant(part), angle);
         }
+        // An odd number of half turns reverses both signs. `odd` is then ±1, and otherwise 0.
         let odd = (half_turns * 0.5).round().neg_mul_add(self.constant(2.0), half_turns);
         let sign = (odd + odd).neg_mul_add(odd, self.constant(1.0));
         let square = angle * angle;
-        let (mut sin, mut cos) = (self.constant(TAYLOR[21]), self.constant(TAYLOR[20]));
-        for k in (0..10).rev() {
+        let last = TAYLOR_TERMS - 1;
+        let mut sin = self.constant(TAYLOR[2 * last + 1]);
+        let mut cos = self.constant(TAYLOR[2 * last]);
+        for k in (0..last).rev() {
             sin = sin.mul_add(square, self.constant(TAYLOR[2 * k + 1]));
             cos = cos.mul_add(square, self.constant(TAYLOR[2 * k]));
         }
@@ -132,7 +141,7 @@ impl<S: Simd> Real for Vector<S> {
 
 impl<S: Simd> Number for Vector<S> {
     type Lane = f64;
-    super::plain_number_methods!();
+    plain_number_methods!();
 
     #[inline(always)]
     fn splat(self, lane: f64) -> Self {
@@ -177,7 +186,8 @@ impl<S: Simd> Lanes for Vector<S> {
     }
     #[inline(always)]
     fn outlined<R>(self, body: impl FnOnce() -> R) -> R {
-        // Without features of its own this frame cannot absorb `body`, and it is never absorbed itself.
+        // `vectorize` calls `body` in a function with the wide instructions. The compiler cannot inline
+        // that function into this frame, which lacks them, and so `body` is compiled only once.
         #[inline(never)]
         fn frame<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
             simd.vectorize(body)

@@ -1,17 +1,43 @@
-//! Spheroidal harmonics, expanded in the spherical ones Y_j from j₀ = max(2, |m|).
+//! Spheroidal harmonics S(θ), theory (2.2), expanded in the spherical ones Y_j from j₀ = max(2, |m|) on.
 //!
-//! cos θ acts on the Y_j as a tridiagonal matrix X. The harmonic is eigenvector number l − j₀ of the
-//! five-band matrix diag(j(j + 1) − 2) − c²X² − 4cX, with c = aω.
+//! cos θ acts on the Y_j as a tridiagonal matrix X. With the spheroidicity c = aω, the harmonic is
+//! eigenvector number l − j₀ of the five-band matrix diag(j(j + 1) − 2) − c²X² − 4cX, theory (2.4).
 
-use crate::number::{Lanes, LinearMap, Number, Real, Scalar};
+use super::eigen::{Band, Eigenpair, eigenpair};
+use crate::number::{Lanes, Number, Real, Scalar};
 
+// The matrix is cut some rows after row l − j₀. The first guess at this margin is, for d digits,
+// MIN_MARGIN + MARGIN_PER_DIGIT·d + √(MARGIN_SPREAD·d·|c|). The guess affects only the speed: a small
+// one costs a second solve, and a large one costs idle rows.
+const MIN_MARGIN: f64 = 2.0;
+const MARGIN_PER_DIGIT: f64 = 0.55;
+const MARGIN_SPREAD: f64 = 1.6;
+/// The factor by which a margin that was too small grows.
+const MARGIN_GROWTH: f64 = 1.4;
+/// The margin stops growing at this multiple of d + |c|, so that the loop ends in every case.
+const MAX_MARGIN: f64 = 4.0;
+/// The last two coefficients may be this many times the accuracy, as those after them are far smaller.
+const TAIL_ALLOWANCE: f64 = 10.0;
+
+/// What the rest of the solver needs of a spheroidal harmonic.
 pub(super) struct Harmonic<T: Number> {
-    /// Λ = A + c² − 2mc.
+    /// Λ = A + c² − 2mc, where A is the eigenvalue of the matrix.
     pub eigenvalue: T,
     /// S and dS/dθ at θ = π/2.
     pub equator: [T; 2],
-    /// S at the observer's angle and at its mirror image.
+    /// S at the observer's angle θ and at π − θ.
     pub observed: [T::Plain; 2],
+}
+
+/// An eigenvector of the five-band matrix.
+pub(super) struct Expansion<T: Number> {
+    cosine: Vec<Cosine<T::Plain>>,
+    /// The coefficients of Y_j from j₀ on, which are still to be multiplied by `sign`.
+    pub vector: Vec<T>,
+    /// The eigenvalue A.
+    value: T,
+    /// The factor, 1 or −1, that makes the coefficient of Y_l positive.
+    pub sign: T::Plain,
 }
 
 /// The entries (j, j) and (j, j + 1) of X.
@@ -21,6 +47,7 @@ struct Cosine<V> {
     above: V,
 }
 
+/// The harmonic with spheroidicity `c`, on the equator and at the `observer`'s polar angle.
 #[inline(always)]
 pub(super) fn solve<T: Number>(
     l: T::Plain,
@@ -29,69 +56,81 @@ pub(super) fn solve<T: Number>(
     accuracy: f64,
     observer: Option<f64>,
 ) -> Harmonic<T> {
-    let Expansion { cosine, vector, value, sign } = expand(l, m, c, accuracy);
-    let seed = sign * first_on_equator(m);
-    let mut observed = [seed; 2];
+    let expansion = expand(l, m, c, accuracy);
+    let first = expansion.sign * first_on_equator(m);
+    let mut observed = [first; 2];
     if let Some(theta) = observer {
         for (slot, side) in observed.iter_mut().zip([1.0, -1.0]) {
             let x = side * theta.cos();
-            let shape = m.constants(|lane| {
-                let m = m.lane(lane).to_f64();
-                (1.0 - x).powf((m - 2.0).abs() / 2.0) * (1.0 + x).powf((m + 2.0).abs() / 2.0)
-            });
-            *slot = sum_series(&cosine, &vector, x, seed * shape, seed)[0].plain();
+            let shape = m.constants(|lane| first_shape(m.lane(lane).to_f64(), x));
+            // Away from the equator the second sum has no meaning, so its start does not matter.
+            let [value, _] = sum_series(&expansion, x, first * shape, first);
+            *slot = value.plain();
         }
     }
-    let slope = seed * ((m - 2.0).abs() - (m + 2.0).abs()) * 0.5;
+    let first_slope = first * ((m - 2.0).abs() - (m + 2.0).abs()) * 0.5;
     Harmonic {
-        eigenvalue: c.mul_add(c.offset(m * -2.0), value),
-        equator: sum_series(&cosine, &vector, 0.0, seed, slope),
+        eigenvalue: c.mul_add(c.offset(m * -2.0), expansion.value),
+        equator: sum_series(&expansion, 0.0, first, first_slope),
         observed,
     }
 }
 
-/// An eigenvector of the five-band matrix.
-pub(super) struct Expansion<T: Number> {
-    cosine: Vec<Cosine<T::Plain>>,
-    /// The coefficients of Y_j from j₀ on, once multiplied by `sign`.
-    pub vector: Vec<T>,
-    /// The eigenvalue A.
-    value: T,
-    pub sign: T::Plain,
-}
-
+/// Solves the eigenproblem on more and more rows, until the last coefficients are negligible.
 #[inline(always)]
 pub(super) fn expand<T: Number>(l: T::Plain, m: T::Plain, c: T, accuracy: f64) -> Expansion<T> {
-    let first = m.abs().max(m.constant(2.0));
-    let index = l - first;
-    let digits = -accuracy.log10();
-    let spread = c.size().largest();
-    let mut margin = if spread == 0.0 { 2.0 } else { 2.0 + 0.55 * digits + (1.6 * digits * spread).sqrt() };
-    let (cosine, vector, value) = loop {
-        let cosine = cosine_matrix(first, m, (index.largest() + margin).max(2.0) as usize + 1);
-        let bands = bands(&cosine, first, c);
-        let (vector, value) = eigenpair(&bands, l, index, c.plain(), accuracy);
-        let tail = vector[vector.len() - 1].size() + vector[vector.len() - 2].size();
-        if !tail.any_above(l.constant(accuracy * 10.0)) || margin > 4.0 * (digits + spread) {
-            break (cosine, vector, value);
-        }
-        margin *= 1.4;
-    };
-
-    // The coefficient of Y_l is positive.
-    let mut sign = l.constant(1.0);
-    for (row, coefficient) in vector.iter().enumerate().take(index.largest() as usize + 1) {
-        let here = coefficient.plain().if_below(l.constant(0.0), l.constant(-1.0), l.constant(1.0));
-        sign = (index - row as f64).abs().if_below(l.constant(0.5), here, sign);
-    }
-    Expansion { cosine, vector, value, sign }
+    l.outlined(
+        #[inline(always)]
+        || {
+            let first_j = m.abs().max(m.constant(2.0));
+            let index = l - first_j;
+            let digits = -accuracy.log10();
+            let largest_c = c.size().largest();
+            let mut margin = first_margin(digits, largest_c);
+            loop {
+                let rows = (index.largest() + margin).max(MIN_MARGIN) as usize + 1;
+                let cosine = cosine_matrix(first_j, m, rows);
+                let bands = bands(&cosine, first_j, c);
+                let Eigenpair { vector, value } = eigenpair(&bands, l, index, c.plain(), accuracy);
+                let tail = vector[vector.len() - 1].size() + vector[vector.len() - 2].size();
+                let converged = !tail.any_above(l.constant(accuracy * TAIL_ALLOWANCE));
+                if converged || margin > MAX_MARGIN * (digits + largest_c) {
+                    let sign = sign_in_row(&vector, index);
+                    return Expansion { cosine, vector, value, sign };
+                }
+                margin *= MARGIN_GROWTH;
+            }
+        },
+    )
 }
 
+fn first_margin(digits: f64, largest_c: f64) -> f64 {
+    if largest_c == 0.0 {
+        return MIN_MARGIN;
+    }
+    MIN_MARGIN + MARGIN_PER_DIGIT * digits + (MARGIN_SPREAD * digits * largest_c).sqrt()
+}
+
+/// The sign of the coefficient in row `index`, which may be a different row in each lane.
 #[inline(always)]
-fn cosine_matrix<V: Lanes>(first: V, m: V, rows: usize) -> Vec<Cosine<V>> {
+fn sign_in_row<T: Number>(vector: &[T], index: T::Plain) -> T::Plain {
+    let one = index.constant(1.0);
+    let mut sign = one;
+    for (row, coefficient) in vector.iter().enumerate().take(index.largest() as usize + 1) {
+        let sign_here = coefficient.plain().if_below(index.constant(0.0), -one, one);
+        sign = (index - row as f64).abs().if_below(index.constant(0.5), sign_here, sign);
+    }
+    sign
+}
+
+/// X of theory (2.3), with one row more than `rows`, which its square needs.
+///
+/// X_jj = 2m/(j(j + 1)) and X_(j−1,j) = √((j² − m²)(j² − 4)/(4j² − 1))/j.
+#[inline(always)]
+fn cosine_matrix<V: Lanes>(first_j: V, m: V, rows: usize) -> Vec<Cosine<V>> {
     let mut matrix = Vec::with_capacity(rows + 1);
     for row in 0..=rows {
-        let j = first + row as f64;
+        let j = first_j + row as f64;
         let next = (j + 1.0).square();
         let above = ((next - m * m) * (next - 4.0) / ((next * 4.0 - 1.0) * next)).sqrt();
         matrix.push(Cosine { diagonal: m * 2.0 / (j * (j + 1.0)), above });
@@ -99,218 +138,78 @@ fn cosine_matrix<V: Lanes>(first: V, m: V, rows: usize) -> Vec<Cosine<V>> {
     matrix
 }
 
-/// The entries (j, j), (j, j + 1) and (j, j + 2) of the five-band matrix.
+/// The five-band matrix diag(j(j + 1) − 2) − c²X² − 4cX of theory (2.4).
 #[inline(always)]
-fn bands<T: Number>(cosine: &[Cosine<T::Plain>], first: T::Plain, c: T) -> Vec<[T; 3]> {
-    let (quadratic, linear) = (-c.square(), c * -4.0);
-    let mut below = first.constant(0.0);
+fn bands<T: Number>(cosine: &[Cosine<T::Plain>], first_j: T::Plain, c: T) -> Vec<Band<T>> {
+    let quadratic = -c.square();
+    let linear = c * -4.0;
+    let mut below = first_j.constant(0.0);
     let mut bands = Vec::with_capacity(cosine.len() - 1);
     for (row, pair) in cosine.windows(2).enumerate() {
-        let (here, next, j) = (pair[0], pair[1], first + row as f64);
+        let here = pair[0];
+        let next = pair[1];
+        let j = first_j + row as f64;
         let square = here.diagonal.square() + here.above.square() + below.square();
-        bands.push([
-            quadratic.scale_add(square, linear.scale(here.diagonal)).offset(j * (j + 1.0) - 2.0),
-            quadratic.scale_add(here.diagonal + next.diagonal, linear).scale(here.above),
-            quadratic.scale(here.above * next.above),
-        ]);
+        bands.push(Band {
+            diagonal: quadratic.scale_add(square, linear.scale(here.diagonal)).offset(j * (j + 1.0) - 2.0),
+            near: quadratic.scale_add(here.diagonal + next.diagonal, linear).scale(here.above),
+            far: quadratic.scale(here.above * next.above),
+        });
         below = here.above;
     }
     bands
 }
 
-/// LDLᵀ of the shifted matrix: for each row 1/D and the two entries of L below it.
-struct Factors<V>(Vec<[V; 3]>);
-
-impl<V: Lanes> Factors<V> {
-    /// Factorises, and counts the eigenvalues below `shift` by Sylvester's law of inertia.
-    #[inline(always)]
-    fn update<T: Number<Plain = V>>(&mut self, bands: &[[T; 3]], shift: V) -> V {
-        let (zero, one) = (shift.constant(0.0), shift.constant(1.0));
-        let (mut count, mut diagonal, mut beside, mut next_diagonal) = (zero, zero, zero, zero);
-        self.0.clear();
-        for band in bands {
-            let pivot = band[0].plain() - shift - diagonal;
-            let (near, far) = (band[1].plain() - beside, band[2].plain());
-            let inverse = pivot.recip();
-            count = count + pivot.if_below(zero, one, zero);
-            diagonal = (near * near).mul_add(inverse, next_diagonal);
-            beside = near * far * inverse;
-            next_diagonal = far * far * inverse;
-            self.0.push([inverse, near * inverse, far * inverse]);
-        }
-        count
-    }
-}
-
-impl<V: Lanes> LinearMap<V> for Factors<V> {
-    #[inline(always)]
-    fn apply(&self, values: &mut [V]) {
-        let zero = values[0].constant(0.0);
-        let (mut next, mut later) = (zero, zero);
-        for (value, [inverse, near, far]) in values.iter_mut().zip(&self.0) {
-            let solved = *value - next;
-            (next, later) = (near.mul_add(solved, later), *far * solved);
-            *value = solved * *inverse;
-        }
-        let (mut next, mut later) = (zero, zero);
-        for (value, [_, near, far]) in values.iter_mut().zip(&self.0).rev() {
-            *value = near.neg_mul_add(next, far.neg_mul_add(later, *value));
-            (next, later) = (*value, next);
-        }
-    }
-}
-
-/// Eigenvector number `index`, normalised, and its eigenvalue (NaN without convergence).
-#[inline(always)]
-fn eigenpair<T: Number>(
-    bands: &[[T; 3]],
-    l: T::Plain,
-    index: T::Plain,
-    c: T::Plain,
-    accuracy: f64,
-) -> (Vec<T>, T) {
-    let mut factors = Factors(Vec::with_capacity(bands.len()));
-    let (mut scratch, found) = isolate(bands, &mut factors, l, index, c);
-    let mut vector = Vec::with_capacity(bands.len());
-    for value in &scratch {
-        vector.push(T::from_plain(*value));
-    }
-
-    // Residual inverse iteration (Neumaier 1985) reuses the factors, and brings in the derivative.
-    let zero = T::from_plain(l.constant(0.0));
-    let mut residual = vec![zero; bands.len()];
-    let tolerance = l.constant(accuracy.max(l.lane(0).epsilon() * 1e3) * 100.0);
-    let (mut value, mut change) = (zero, l.constant(0.0));
-    for _ in 0..100 {
-        let (mut next, mut later) = (zero, zero);
-        value = zero;
-        for (row, band) in bands.iter().enumerate() {
-            let mut product = band[0].mul_add(vector[row], next);
-            for (entry, &other) in band[1..].iter().zip(&vector[row + 1..]) {
-                product = entry.mul_add(other, product);
-            }
-            (next, later) = (band[1].mul_add(vector[row], later), band[2] * vector[row]);
-            residual[row] = product;
-            value = product.mul_add(vector[row], value);
-        }
-        let mut leftover = zero;
-        for (product, &component) in residual.iter_mut().zip(&vector) {
-            *product = value.neg_mul_add(component, *product);
-            leftover = product.mul_add(component, leftover);
-        }
-        // The nearly singular solve would magnify what rounding leaves along the vector.
-        for (product, &component) in residual.iter_mut().zip(&vector) {
-            *product = leftover.neg_mul_add(component, *product);
-        }
-        T::map_linear(&mut residual, &mut scratch, &factors);
-        let mut norm = zero;
-        for (step, &component) in residual.iter_mut().zip(&vector) {
-            *step = component - *step;
-            norm = step.mul_add(*step, norm);
-        }
-        let shrink = norm.sqrt().recip();
-        change = l.constant(0.0);
-        for (component, &improved) in vector.iter_mut().zip(&residual) {
-            let improved = improved * shrink;
-            change = change.max((improved - *component).size());
-            *component = improved;
-        }
-        if !change.any_above(tolerance) {
-            break;
-        }
-    }
-    let poison = change.if_below(tolerance * 2.0, found, l.constant(f64::NAN));
-    (vector, value.scale(poison))
-}
-
-/// Rayleigh quotient iteration inside a bracket from eigenvalue counts, until the factors belong to
-/// a shift just beside the wanted eigenvalue. Returns a rough vector, and 1 on success or NaN.
-#[inline(always)]
-fn isolate<V: Lanes, T: Number<Plain = V>>(
-    bands: &[[T; 3]],
-    factors: &mut Factors<V>,
-    l: V,
-    index: V,
-    c: V,
-) -> (Vec<V>, V) {
-    let (zero, one, half) = (l.constant(0.0), l.constant(1.0), l.constant(0.5));
-    let epsilon = l.lane(0).epsilon();
-    // A shift exactly on the eigenvalue would leave the count undecided.
-    let (aside, near) = (l * (4.0 * epsilon.sqrt()), l.constant(4.0 * epsilon.powf(0.25)));
-    let spherical = l * (l + 1.0) - 2.0;
-    let (mut low, mut high) = (spherical - c * c - c.abs() * 4.0 - 1.0, spherical + c.abs() * 4.0 + 1.0);
-    let mut shift = zero;
-    let mut vector = Vec::with_capacity(bands.len());
-    for (row, band) in bands.iter().enumerate() {
-        let here = (index - row as f64).abs().if_below(half, one, zero);
-        shift = here.mul_add(band[0].plain() - aside, shift);
-        vector.push(here);
-    }
-    let mut image = vector.clone();
-    let mut found = zero;
-    for _ in 0..200 {
-        let excess = factors.update(bands, shift) - index;
-        (low, high) = (excess.if_below(half, shift, low), excess.if_below(half, high, shift));
-        factors.apply(&mut image);
-        let (mut overlap, mut norm) = (zero, zero);
-        for (&old, &new) in vector.iter().zip(&image) {
-            (overlap, norm) = (old.mul_add(new, overlap), new.mul_add(new, norm));
-        }
-        let (step, distance) = (overlap / norm, norm.sqrt().recip());
-        // The nearest eigenvalue is number `index` if it lies above with no excess, or below with one.
-        let right = (excess - step.if_below(zero, one, zero)).abs().if_below(half, one, zero);
-        found = distance.if_below(near, right, zero);
-        let guess = shift + step - aside;
-        let trusted = low.if_below(guess + aside, guess.if_below(high, right, zero), zero);
-        let proposal = half.if_below(trusted, guess, (low + high) * 0.5);
-        shift = half.if_below(found, shift, proposal);
-        // After a bisection the vector may be an exact but wrong eigenvector, so it is stirred.
-        let stir = half.if_below(trusted + found, zero, l.constant(0.125));
-        for (old, new) in vector.iter_mut().zip(&mut image) {
-            *old = new.mul_add(distance, stir);
-            *new = *old;
-        }
-        if !half.any_above(found) {
-            break;
-        }
-    }
-    (vector, half.if_below(found, one, l.constant(f64::NAN)))
-}
-
 /// Y_j₀(π/2), where Y_j₀ = ±N sin^|m−2|(θ/2) cos^|m+2|(θ/2) and 2π∫Y² sin θ dθ = 1.
 #[inline(always)]
 fn first_on_equator<V: Lanes>(m: V) -> V {
-    let (sine_power, cosine_power) = ((m - 2.0).abs(), (m + 2.0).abs());
+    let sine_power = (m - 2.0).abs();
+    let cosine_power = (m + 2.0).abs();
     let total = sine_power + cosine_power;
+    // 4πY² = (total + 1)/2^total times the binomial coefficient of `total` over `sine_power`.
     let mut square = (total + 1.0) * m.constants(|lane| 0.5_f64.powi(total.lane(lane).to_f64() as i32));
     for factor in 1..=sine_power.largest() as usize {
         let ratio = (cosine_power + factor as f64) * m.inverse_of(factor as f64);
         square = square * sine_power.if_below(m.constant(factor as f64), m.constant(1.0), ratio);
     }
-    let sign = m.constants(|lane| {
-        let m = m.lane(lane).to_f64() as i32;
-        if m > 2 && m % 2 == 1 { -1.0 } else { 1.0 }
-    });
+    let sign = m.constants(|lane| first_sign(m.lane(lane).to_f64() as i32));
     sign * (square / m.splat(m.lane(0).pi() * 4.0)).sqrt()
 }
 
-/// Σ v_j Y_j at cos θ = `x`, from Y_j₀. The second sum is dS/dθ if `x` is 0 and `slope` is dY_j₀/dθ.
+/// The sign of Y_j₀.
+fn first_sign(m: i32) -> f64 {
+    if m > 2 && m % 2 == 1 { -1.0 } else { 1.0 }
+}
+
+/// Y_j₀ at cos θ = `x`, over its value on the equator.
+fn first_shape(m: f64, x: f64) -> f64 {
+    (1.0 - x).powf((m - 2.0).abs() / 2.0) * (1.0 + x).powf((m + 2.0).abs() / 2.0)
+}
+
+/// S = Σ v_j Y_j at cos θ = `x`, and dS/dθ if `x` is 0. `first` and `first_slope` are Y_j₀ and dY_j₀/dθ.
+///
+/// The other Y_j follow from x Y_j = Σ_k X_jk Y_k, and their slopes from its derivative.
 #[inline(always)]
-fn sum_series<V: Lanes, T: Number<Plain = V>>(
-    cosine: &[Cosine<V>],
-    vector: &[T],
-    x: f64,
-    first: V,
-    slope: V,
-) -> [T; 2] {
+fn sum_series<T: Number>(expansion: &Expansion<T>, x: f64, first: T::Plain, first_slope: T::Plain) -> [T; 2] {
     let zero = first.constant(0.0);
-    let (mut here, mut below) = ([first, slope], [zero; 2]);
-    let mut sums = [T::from_plain(zero); 2];
-    for (entry, coefficient) in cosine.iter().zip(vector) {
-        sums = [coefficient.scale_add(here[0], sums[0]), coefficient.scale_add(here[1], sums[1])];
-        let (lead, inverse) = (-entry.diagonal + x, entry.above.recip());
-        let next = [(lead * here[0] - below[0]) * inverse, (lead * here[1] - here[0] - below[1]) * inverse];
-        (here, below) = (next, [entry.above * here[0], entry.above * here[1]]);
+    let mut value = first;
+    let mut slope = first_slope;
+    // The terms that the previous Y_j adds to the two recurrences.
+    let mut value_below = zero;
+    let mut slope_below = zero;
+    let mut value_sum = T::from_plain(zero);
+    let mut slope_sum = T::from_plain(zero);
+    for (entry, coefficient) in expansion.cosine.iter().zip(&expansion.vector) {
+        value_sum = coefficient.scale_add(value, value_sum);
+        slope_sum = coefficient.scale_add(slope, slope_sum);
+        let shifted_x = -entry.diagonal + x;
+        let inverse_above = entry.above.recip();
+        let next_value = (shifted_x * value - value_below) * inverse_above;
+        let next_slope = (shifted_x * slope - value - slope_below) * inverse_above;
+        value_below = entry.above * value;
+        slope_below = entry.above * slope;
+        value = next_value;
+        slope = next_slope;
     }
-    sums
+    [value_sum, slope_sum]
 }

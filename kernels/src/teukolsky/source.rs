@@ -1,125 +1,119 @@
-//! The source integrals ∮ dλ Q[R] e^(i(ωt − mφ)). The twin of shaders/source.wgsl.
+//! The source integrals ∮ dλ Q[R] e^(i(ωt − mφ)) of theory (2.19). The twin of shaders/source.wgsl.
 //!
-//! Q[R] = e^(iΘ) Σ_j (f_j G_j + D_j df_j/dr), with ψ = R e^(−iΘ), b = aω − m, L₁ = S′ + bS,
-//! L₂ = 2bL₁ − ΛS and
+//! With ψ = R e^(−iΘ), b = aω − m, L₁ = S′ + bS and L₂ = 2bL₁ − ΛS, theory (2.17) and (2.18) are
+//!
+//! Q[R] = e^(iΘ) Σ_j (f_j G_j + D_j df_j/dr),
 //!
 //! f₁ = (L₂ − 2iaL₁/r)ψ, f₂ = iL₁(ψ′ − 2ψ/r), f₃ = S(ψ″ − 2ψ′/r).
+//!
+//! G_j and D_j come from the orbit, through [`Weights`].
 
 use super::equation::Wave;
+use super::node::{Node, Weights};
 use super::radial::Radial;
-use crate::number::{Complex, Number, Real};
+use crate::number::{Complex, Number};
 
-/// One projection's share of the source: G = w + i(K·of_k + b·of_b) and D = of_slope. Each pair is
-/// the sum and the difference over the two signs of ṙ, times the node's quadrature weight.
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub struct Weights<T> {
-    /// The part of G that belongs to the orbit alone.
-    pub w: [T; 2],
-    /// The factor of iK in G.
-    pub of_k: [T; 2],
-    /// The factor of ib in G.
-    pub of_b: [T; 2],
-    /// D.
-    pub of_slope: [T; 2],
+/// A sum over the nodes, in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Sum<T: Number> {
+    pub total: Complex<T>,
+    /// The sum of the terms' magnitudes.
+    pub bulk: T::Plain,
 }
 
-/// The orbit at one quadrature node on the way out from pericentre.
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub struct Node<T> {
-    /// r − r₊.
-    pub x: T,
-    /// The radius.
-    pub r: T,
-    /// r² + a².
-    pub r2_a2: T,
-    /// 1/r.
-    pub inverse_r: T,
-    /// Δ.
-    pub delta: T,
-    /// 1/Δ.
-    pub inverse_delta: T,
-    /// The time since pericentre.
-    pub t: T,
-    /// The azimuth since pericentre.
-    pub phi: T,
-    /// The tortoise coordinate r*.
-    pub tortoise: T,
-    /// The factor of −m in Θ = ωr* − m·twist.
-    pub twist: T,
-    /// The three projections.
-    pub weights: [Weights<T>; 3],
+impl<T: Number> Sum<T> {
+    #[inline(always)]
+    pub fn empty(zero: T) -> Self {
+        Self { total: Complex::real(zero), bulk: zero.plain() }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, term: Complex<T>) {
+        self.total = self.total + term;
+        self.bulk = self.bulk + term.magnitude();
+    }
 }
 
-/// The integrals over R_in and R_up, and the sums of their terms' magnitudes.
+/// The integrals over R_in and over R_up, given S and S′ on the equator.
 #[inline(always)]
 pub(super) fn integrate<T: Number>(
     wave: &Wave<T>,
     [s, s_slope]: [T; 2],
     nodes: &[Node<T::Lane>],
     radial: &Radial<T>,
-) -> ([Complex<T>; 2], [T::Plain; 2]) {
-    let (omega, eigenvalue, minus_m) = (wave.omega, wave.eigenvalue, -wave.m);
+) -> [Sum<T>; 2] {
+    let Wave { omega, eigenvalue, .. } = *wave;
+    let minus_m = -wave.m;
+    let minus_am = wave.a * minus_m;
     let b = omega.scale(wave.a).offset(minus_m);
     let l1 = b.mul_add(s, s_slope);
     let l2 = b * l1 * 2.0 - eigenvalue * s;
-    let (twice_a_l1, minus_am) = (l1.scale(wave.a * 2.0), wave.a * minus_m);
-    let mut sums = [Complex::real(s.constant(0.0)); 2];
-    let mut bulks = [wave.m.constant(0.0); 2];
+    let twice_a_l1 = l1.scale(wave.a * 2.0);
+    let mut over_inner = Sum::empty(s.constant(0.0));
+    let mut over_outer = over_inner;
 
     for (index, (node, y)) in nodes.iter().zip(&radial.inner).enumerate() {
-        let (r, inverse_r, inverse_delta) =
-            (s.splat(node.r), s.splat(node.inverse_r), s.splat(node.inverse_delta));
+        let r = s.splat(node.r);
+        let inverse_r = s.splat(node.inverse_r);
+        let inverse_delta = s.splat(node.inverse_delta);
         let k = (omega * s.splat(node.r2_a2)).offset(minus_am);
-        let turn = Complex::phase(s.splat(node.phi).scale_add(minus_m, omega * s.splat(node.t)));
-        let (g1, d1) = project::<T, false, true>(&node.weights[0], k, b, turn);
-        let (g2, d2) = project::<T, true, true>(&node.weights[1], k, b, turn);
-        let (g3, d3) = project::<T, true, false>(&node.weights[2], k, b, turn);
+        let orbital_phase = Complex::phase(s.splat(node.phi).scale_add(minus_m, omega * s.splat(node.t)));
+        let (g1, d1) = both_passages::<T, false, true>(&node.weights[0], k, b, orbital_phase);
+        let (g2, d2) = both_passages::<T, true, true>(&node.weights[1], k, b, orbital_phase);
+        let (g3, d3) = both_passages::<T, true, false>(&node.weights[2], k, b, orbital_phase);
 
-        // The factors of ψ and its first three derivatives.
-        let (minus_one_over_r, minus_two_over_r) = (-inverse_r, inverse_r * -2.0);
-        let drag = twice_a_l1 * inverse_r;
-        let f = Complex::new(l2, -drag);
-        let (g2, g3) = (d2.times_add(minus_one_over_r, g2), d3.times_add(minus_one_over_r, g3));
-        let c0 = g2.times_i_add(l1 * minus_two_over_r, d1.times_i_add(drag * inverse_r, f * g1));
-        let c1 =
-            g3.times_add(s * minus_two_over_r, d2.times_add(minus_one_over_r, g2).times_i_add(l1, f * d1));
-        let c2 = d2.times_i_add(l1, d3.times_add(minus_one_over_r, g3).times(s));
+        // Collect Q e^(−iΘ) = c₀ψ + c₁ψ′ + c₂ψ″ + S D₃ψ‴. Here h_j = G_j − D_j/r.
+        let minus_one_over_r = -inverse_r;
+        let minus_two_over_r = inverse_r * -2.0;
+        let twice_a_l1_over_r = twice_a_l1 * inverse_r;
+        let f1_over_psi = Complex::new(l2, -twice_a_l1_over_r);
+        let h2 = d2.times_add(minus_one_over_r, g2);
+        let h3 = d3.times_add(minus_one_over_r, g3);
+        let c0 = d1.times_i_add(twice_a_l1_over_r * inverse_r, f1_over_psi * g1);
+        let c0 = h2.times_i_add(l1 * minus_two_over_r, c0);
+        let c1 = d2.times_add(minus_one_over_r, h2).times_i_add(l1, f1_over_psi * d1);
+        let c1 = h3.times_add(s * minus_two_over_r, c1);
+        let c2 = d2.times_i_add(l1, d3.times_add(minus_one_over_r, h3).times(s));
 
-        // The radial equation and its derivative remove ψ‴, then ψ″.
-        let (twice_k, omega_r, delta_slope) = (k * 2.0, omega * r * 2.0, (r - 1.0) * 2.0);
-        let third = d3.times(s * inverse_delta);
-        let second = third.times_i_add(-twice_k, c2).times(inverse_delta);
-        let c1 = third.mul_add(Complex::new(eigenvalue + 2.0, omega_r), c1);
-        let c1 = second.mul_add(Complex::new(delta_slope, -twice_k), c1);
-        let c0 = second.mul_add(Complex::new(eigenvalue, omega_r * 3.0), third.times_i_add(omega * 6.0, c0));
+        // The derivative of the radial equation removes ψ‴, and the equation itself then removes ψ″.
+        let twice_k = k * 2.0;
+        let twice_omega_r = omega * r * 2.0;
+        let delta_slope = (r - 1.0) * 2.0;
+        let c3_over_delta = d3.times(s * inverse_delta);
+        let c2_over_delta = c3_over_delta.times_i_add(-twice_k, c2).times(inverse_delta);
+        let c1 = c3_over_delta.mul_add(Complex::new(eigenvalue + 2.0, twice_omega_r), c1);
+        let c1 = c2_over_delta.mul_add(Complex::new(delta_slope, -twice_k), c1);
+        let c0 = c3_over_delta.times_i_add(omega * 6.0, c0);
+        let c0 = c2_over_delta.mul_add(Complex::new(eigenvalue, twice_omega_r * 3.0), c0);
 
-        let theta = Complex::phase(s.splat(node.twist).scale_add(minus_m, omega * s.splat(node.tortoise)));
+        // For R_in, ψ = Δ² e^(−2iΘ) y. Its value and slope are taken here without a factor Δ e^(−2iΘ).
+        let radial_phase =
+            Complex::phase(s.splat(node.twist).scale_add(minus_m, omega * s.splat(node.tortoise)));
         let delta = s.splat(node.delta);
+        let value = y.value.times(delta);
         let slope = y.value.mul_add(Complex::new(delta_slope * 2.0, -twice_k), y.slope.times(delta));
-        let term = c1.mul_add(slope, c0 * y.value.times(delta)) * theta.conj().times(delta);
-        (sums[0], bulks[0]) = (sums[0] + term, bulks[0] + term.magnitude());
+        over_inner.add(c1.mul_add(slope, c0 * value) * radial_phase.conj().times(delta));
         if let Some(psi) = radial.outer.get(index) {
-            let term = c1.mul_add(psi.slope, c0 * psi.value) * theta;
-            (sums[1], bulks[1]) = (sums[1] + term, bulks[1] + term.magnitude());
+            over_outer.add(c1.mul_add(psi.slope, c0 * psi.value) * radial_phase);
         }
     }
-    (sums, bulks)
+    [over_inner, over_outer]
 }
 
-/// G and D summed over both signs of (ṙ, t, φ), each with its phase. The first projection has no
-/// term in K and the third none in b.
+/// G and D, summed over the outward passage with its `phase` and the inward one with the conjugate.
+///
+/// The first projection has no term in K, and the third has none in b.
 #[inline(always)]
-fn project<T: Number, const HAS_K: bool, const HAS_B: bool>(
+fn both_passages<T: Number, const HAS_K: bool, const HAS_B: bool>(
     weights: &Weights<T::Lane>,
     k: T,
     b: T,
-    turn: Complex<T>,
+    phase: Complex<T>,
 ) -> (Complex<T>, Complex<T>) {
     let mut imaginary = [k; 2];
     for (parity, part) in imaginary.iter_mut().enumerate() {
-        let (of_k, of_b) = (k.splat(weights.of_k[parity]), k.splat(weights.of_b[parity]));
+        let of_k = k.splat(weights.of_k[parity]);
+        let of_b = k.splat(weights.of_b[parity]);
         *part = match (HAS_K, HAS_B) {
             (true, true) => k.mul_add(of_k, b * of_b),
             (true, false) => k * of_k,
@@ -128,6 +122,7 @@ fn project<T: Number, const HAS_K: bool, const HAS_B: bool>(
     }
     let even = Complex::new(k.splat(weights.w[0]), imaginary[0]);
     let odd = Complex::new(k.splat(weights.w[1]), imaginary[1]);
-    let d = Complex::new(k.splat(weights.of_slope[0]) * turn.re, k.splat(weights.of_slope[1]) * turn.im);
-    (odd.times_i_add(turn.im, even.times(turn.re)), d)
+    let g = odd.times_i_add(phase.im, even.times(phase.re));
+    let d = Complex::new(k.splat(weights.of_slope[0]) * phase.re, k.splat(weights.of_slope[1]) * phase.im);
+    (g, d)
 }
