@@ -1,42 +1,80 @@
-//! The last stable orbits.
+//! The separatrix: the smallest p of a stable orbit, theory (1.13) to (1.15).
 
 use kerrspiral_kernels::number::{Dual, Scalar};
 
 use super::motion::Motion;
+use crate::error::{Result, require};
+
+/// The work on an orbit grows without bound as e approaches 1, so it has to stop somewhere before.
+const MAX_ECCENTRICITY: f64 = 0.999;
+
+/// Newton's method squares its error in each step, so after a step this short only rounding is left.
+const LAST_NEWTON_STEP: f64 = 1e-10;
+/// The method stops here at the latest.
+const MAX_NEWTON_STEPS: usize = 30;
+
+/// The search for a spinning body's separatrix starts at this p, which is well outside it for |σ| ≤ 1.
+const SEARCH_START: f64 = 30.0;
+/// Each step of that search multiplies p by this. Longer steps could pass over a narrow unstable range.
+const SEARCH_FACTOR: f64 = 0.995;
+/// This many bisections reduce one such step to rounding.
+const BISECTIONS: usize = 50;
+
+/// The geodesic separatrix p_s(a, e).
+pub fn separatrix(a: f64, e: f64) -> Result<f64> {
+    check_spin_and_eccentricity(a, e)?;
+    Ok(Separatrix::new(a).at(e))
+}
+
+/// Refuses a spin that no black hole has, and an eccentricity out of range.
+pub(super) fn check_spin_and_eccentricity(a: f64, e: f64) -> Result<()> {
+    require!(
+        a.abs() < 1.0,
+        "a = {a} is not the spin of a black hole: it must lie between -1 and 1, ends excluded"
+    );
+    require!(e.is_nan() || e < 1.0, "e = {e} is an unbound orbit: e must be from 0 to {MAX_ECCENTRICITY}");
+    require!(
+        (0.0..=MAX_ECCENTRICITY).contains(&e),
+        "e = {e} is out of range: it must be from 0 to {MAX_ECCENTRICITY}"
+    );
+    Ok(())
+}
 
 /// The geodesic separatrix of one black hole.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Separatrix {
     a: f64,
-    /// √r of the innermost stable circular orbit and of the marginally bound one.
+    /// √r of the innermost stable circular orbit.
     root_isco: f64,
+    /// √r of the marginally bound circular orbit.
     root_bound: f64,
 }
 
 impl Separatrix {
-    /// Radii from Bardeen, Press and Teukolsky (1972), for |a| < 1.
+    /// The separatrix for |a| < 1. The two radii are from Bardeen, Press and Teukolsky (1972).
     pub fn new(a: f64) -> Self {
-        let (plus, minus) = ((1.0 + a).cbrt(), (1.0 - a).cbrt());
+        let plus = (1.0 + a).cbrt();
+        let minus = (1.0 - a).cbrt();
         let z1 = 1.0 + plus * minus * (plus + minus);
         let z2 = (3.0 * a * a + z1 * z1).sqrt();
         let isco = 3.0 + z2 - ((3.0 - z1).max(0.0) * (3.0 + z1 + 2.0 * z2)).sqrt().copysign(a);
         let mut separatrix = Self { a, root_isco: isco.sqrt(), root_bound: 1.0 + (1.0 - a).sqrt() };
-        // The closed form loses half its digits near a = 0.
+        // The closed form loses half its digits near a = 0, and Newton's method restores them.
         separatrix.root_isco = separatrix.root_radius(0.0);
         separatrix
     }
 
-    /// p_s(e) for 0 ≤ e < 1.
+    /// p_s(e) for 0 ≤ e < 1, theory (1.14).
     pub fn at(&self, e: f64) -> f64 {
         self.root_radius(e).powi(2) * (1.0 + e)
     }
 
-    /// The innermost stable circular orbit, p_s(0).
+    /// The innermost stable circular orbit r_I = p_s(0), theory (1.15).
     pub fn isco(&self) -> f64 {
         self.root_isco * self.root_isco
     }
 
-    /// dp_s/de at e = 0.
+    /// s = dp_s/de at e = 0, theory (1.15).
     pub fn initial_slope(&self) -> f64 {
         let root = self.newton(Dual::variable(0.0), Dual::fixed(self.root_isco));
         self.isco() + 2.0 * root.value * root.delta
@@ -50,59 +88,71 @@ impl Separatrix {
         Dual::new(p.delta, self.shift_at(p, e).delta)
     }
 
-    /// ∂p_s/∂σ at σ = 0.
+    /// δp_s = ∂p_s/∂σ at σ = 0, theory (1.15).
     pub fn spin_shift(&self, e: f64) -> f64 {
         self.shift_at(self.at(e), e)
     }
 
     /// The shift that keeps the radial potential's third root on the pericentre.
     fn shift_at<T: Scalar>(&self, p: T, e: T) -> T {
-        let (a, zero) = (Dual::fixed(p.constant(self.a)), p.constant(0.0));
-        let slope = |p, sigma| Motion::new(a, p, Dual::fixed(e), sigma).stability().delta;
-        -slope(Dual::fixed(p), Dual::variable(zero)) / slope(Dual::variable(p), Dual::fixed(zero))
+        let a = Dual::fixed(p.constant(self.a));
+        let e = Dual::fixed(e);
+        let zero = p.constant(0.0);
+        let by_sigma = Motion::new(a, Dual::fixed(p), e, Dual::variable(zero)).stability().delta;
+        let by_p = Motion::new(a, Dual::variable(p), e, Dual::fixed(zero)).stability().delta;
+        -by_sigma / by_p
     }
 
-    /// p_s of a body with finite spin: where stability is first lost on the way in.
+    /// p_s of a body with finite spin, which is where stability is first lost on the way in.
     pub fn spinning(&self, e: f64, sigma: f64) -> f64 {
         if sigma == 0.0 {
             return self.at(e);
         }
-        let horizon = (1.0 + (1.0 - self.a * self.a).sqrt()) * (1.0 + e);
+        let p_at_horizon = (1.0 + (1.0 - self.a * self.a).sqrt()) * (1.0 + e);
         let stable = |p| {
             let motion = Motion::new(self.a, p, e, sigma);
-            p > horizon && motion.stability() > 0.0 && motion.energy < 1.0
+            p > p_at_horizon && motion.stability() > 0.0 && motion.energy < 1.0
         };
-        let mut inside = 30.0;
+        let mut inside = SEARCH_START;
         while stable(inside) {
-            inside *= 0.995;
+            inside *= SEARCH_FACTOR;
         }
-        let mut outside = inside / 0.995;
-        for _ in 0..50 {
+        let mut outside = inside / SEARCH_FACTOR;
+        for _ in 0..BISECTIONS {
             let middle = 0.5 * (inside + outside);
-            *(if stable(middle) { &mut outside } else { &mut inside }) = middle;
+            if stable(middle) {
+                outside = middle;
+            } else {
+                inside = middle;
+            }
         }
         outside
     }
 
-    /// √r of the unstable circular orbit that the separatrix whirls on.
+    /// √r at the pericentre of the separatrix, which is an unstable circular orbit.
     fn root_radius(&self, e: f64) -> f64 {
-        // This chord lies above the root, where the quartic is convex, so Newton's method descends to it.
+        // This linear guess lies above the root, where the quartic is convex. So every step descends.
         let mut root = self.root_isco + e * (self.root_bound - self.root_isco);
-        for _ in 0..30 {
+        for _ in 0..MAX_NEWTON_STEPS {
             let previous = root;
             root = self.newton(e, previous);
-            if (root - previous).abs() < 1e-10 {
+            if (root - previous).abs() < LAST_NEWTON_STEP {
                 break;
             }
         }
         root
     }
 
-    /// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a².
+    /// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a², theory (1.14).
+    ///
+    /// Started on the root with a dual `e`, the step gives the root's derivative in e.
     fn newton<T: Scalar>(&self, e: T, y: T) -> T {
-        let (quartic, quadratic, square) = (e + 1.0, e * 2.0 + 6.0, y * y);
+        let quartic = e + 1.0;
+        let quadratic = e * 2.0 + 6.0;
+        let square = y * y;
         let value =
             (quartic * square - quadratic) * square + y * (8.0 * self.a) + (e - 3.0) * (self.a * self.a);
-        y - value / ((quartic * square * 4.0 - quadratic * 2.0) * y + 8.0 * self.a)
+        let slope = (quartic * square * 4.0 - quadratic * 2.0) * y + 8.0 * self.a;
+        y - value / slope
     }
 }

@@ -1,6 +1,6 @@
-//! The orbit's share of the Teukolsky source, exact in σ (docs/model.md, "Source").
+//! The part of the Teukolsky source that depends on the orbit alone: theory (2.12) to (2.18).
 //!
-//! Vectors have the components (0, 1, 3) of Carter's orthonormal frame.
+//! It is exact in σ.
 
 use kerrspiral_kernels::number::Scalar;
 use kerrspiral_kernels::teukolsky::{Node, Weights};
@@ -9,84 +9,158 @@ use super::anomaly::{Place, half_angle};
 use super::motion::Motion;
 use super::path::Path;
 
+/// The components (0, 1, 3) in Carter's orthonormal frame, which point along time, radius and azimuth.
 type Vector<T> = [T; 3];
 
-/// The nodes of the midpoint rule, weighted so that amplitudes are sums over them divided by W.
+/// One number for each of the three projections j.
+type Projections<T> = [T; 3];
+
+/// The nodes of the midpoint rule. Their weights make an amplitude of theory (2.19) a sum over them,
+/// divided by W.
 pub(crate) fn nodes<T: Scalar>(path: &Path<T>, count: usize) -> Vec<Node<T>> {
-    let (motion, kappa) = (&path.motion, path.motion.kappa());
-    let scale = -path.frequencies()[0] * kappa.pi() / count as f64;
-    (0..count)
-        .map(|index| {
-            let (place, [t, phi]) = path.at(half_angle(kappa, index, count));
-            let x = place.r - kappa - 1.0;
-            let (outer_log, inner_log) = ((x * 0.5).ln() / kappa, (x * 0.5 + kappa).ln() / kappa);
-            Node {
-                x,
-                r: place.r,
-                r2_a2: place.r.square() + motion.a.square(),
-                inverse_r: place.inverse_r,
-                delta: place.local.delta,
-                inverse_delta: place.local.delta.recip(),
-                t,
-                phi,
-                tortoise: place.r + (kappa + 1.0) * outer_log + (kappa - 1.0) * inner_log,
-                twist: motion.a * (outer_log - inner_log) * 0.5,
-                weights: weights(motion, &place, place.weight * scale),
-            }
-        })
-        .collect()
+    let motion = &path.motion;
+    let kappa = motion.kappa();
+    let [omega_r, _] = path.frequencies();
+    let scale = -omega_r * kappa.pi() / count as f64;
+    let mut nodes = Vec::with_capacity(count);
+    for index in 0..count {
+        let (place, [t, phi]) = path.at(half_angle(kappa, index, count));
+        let x = place.r - kappa - 1.0;
+        // ln((r − r±)/2)/κ for the outer and the inner horizon, as in theory (2.6).
+        let outer_log = (x * 0.5).ln() / kappa;
+        let inner_log = (x * 0.5 + kappa).ln() / kappa;
+        nodes.push(Node {
+            x,
+            r: place.r,
+            r2_a2: place.r.square() + motion.a.square(),
+            inverse_r: place.inverse_r,
+            delta: place.local.delta,
+            inverse_delta: place.local.delta.recip(),
+            t,
+            phi,
+            tortoise: place.r + (kappa + 1.0) * outer_log + (kappa - 1.0) * inner_log,
+            twist: motion.a * (outer_log - inner_log) * 0.5,
+            weights: weights(motion, &place, place.weight * scale),
+        });
+    }
+    nodes
 }
 
+/// The weights of the three projections at one place, times `scale`.
+///
+/// The kernel's f_j are the F_j of theory (2.17) without their factors −1/2Δ, −1/√Δ and ½. Those factors
+/// go into the weights here. So do their logarithmic slopes, which dF_j/dr brings in.
 fn weights<T: Scalar>(motion: &Motion<T>, place: &Place<T>, scale: T) -> [Weights<T>; 3] {
-    let (u, root) = (place.inverse_r, place.local.delta.sqrt());
-    let inverse_root = root.recip();
-    let (out, back) = (projections(motion, place, root, 1.0), projections(motion, place, root, -1.0));
-    // The factors 1/Δ, 1/√Δ and ½ of the F_j move into the weights, with their logarithmic slopes.
-    let half_slope = (place.r - 1.0) * inverse_root.square();
-    let factors = [
-        (inverse_root.square() * -0.5, half_slope * -2.0),
-        (-inverse_root, -half_slope),
-        (u.constant(0.5), u.constant(0.0)),
-    ];
-    [0, 1, 2].map(|j| {
-        let (factor, log_slope) = (factors[j].0 * scale, factors[j].1);
-        let [out, back] = [out, back].map(|[w, w0, w1, w3]| {
-            let of_slope = w1[j] * root * u;
-            [of_slope.mul_add(log_slope, w[j]), (w0[j] + w1[j]) * u * inverse_root, w3[j] * u, of_slope]
-        });
-        let [w, of_k, of_b, of_slope] =
-            [0, 1, 2, 3].map(|k| [(out[k] + back[k]) * factor, (out[k] - back[k]) * factor]);
-        Weights { w, of_k, of_b, of_slope }
+    let root_delta = place.local.delta.sqrt();
+    let inverse_root = root_delta.recip();
+    let factors = [inverse_root.square() * -0.5, -inverse_root, scale.constant(0.5)];
+    let log_slope_of_root = (place.r - 1.0) * inverse_root.square();
+    let log_slopes = [log_slope_of_root * -2.0, -log_slope_of_root, scale.constant(0.0)];
+
+    let outward = Passage::new(motion, place, root_delta, 1.0);
+    let inward = Passage::new(motion, place, root_delta, -1.0);
+    std::array::from_fn(|j| {
+        let out = outward.terms(j, place.inverse_r, root_delta, log_slopes[j]);
+        let back = inward.terms(j, place.inverse_r, root_delta, log_slopes[j]);
+        let factor = factors[j] * scale;
+        Weights {
+            w: sum_and_difference(out.w, back.w, factor),
+            of_k: sum_and_difference(out.of_k, back.of_k, factor),
+            of_b: sum_and_difference(out.of_b, back.of_b, factor),
+            of_slope: sum_and_difference(out.of_slope, back.of_slope, factor),
+        }
     })
 }
 
-/// w_j, w_j⁰, w_j¹ and w_j³ for one sign of ṙ.
-fn projections<T: Scalar>(motion: &Motion<T>, place: &Place<T>, root: T, sign: f64) -> [Vector<T>; 4] {
-    let (r, local, zero) = (place.r, &place.local, root.constant(0.0));
-    let (r_over_root, inverse_r2) = (r / root, place.inverse_r.square());
-    let v = [r_over_root * local.big_p, r_over_root * place.r_rate * sign, r * local.boosted_x];
-    let inverse_sigma = local.big_sigma.recip();
-    let u = [v[0], v[1], r * motion.x].map(|component| component * inverse_sigma);
-    let [s0, s1, s3] = u.map(|component| component * motion.sigma);
-    let spin = [[zero, -s3, s1], [s3, zero, s0], [-s1, -s0, zero]];
-
-    let alpha = (r - motion.a.square()) * inverse_r2 / root;
-    let (beta, gamma) = (root * inverse_r2, motion.a * inverse_r2);
-    let connection = |c: usize, z: Vector<T>| match c {
-        0 => [alpha * z[1], alpha * z[0] - gamma * z[2], gamma * z[1]],
-        1 => [-(gamma * z[2]), zero, -(gamma * z[0])],
-        _ => [-(gamma * z[1]), -(gamma * z[0]) - beta * z[2], beta * z[1]],
-    };
-    let mut w = project(u, v);
-    for (c, &row) in spin.iter().enumerate() {
-        let (first, second) = (project(connection(c, row), v), project(row, connection(c, v)));
-        w = [0, 1, 2].map(|j| w[j] - first[j] - second[j]);
-    }
-    [w, project(spin[0], v), project(spin[1], v), project(spin[2], v)]
+fn sum_and_difference<T: Scalar>(first: T, second: T, factor: T) -> [T; 2] {
+    [(first + second) * factor, (first - second) * factor]
 }
 
-/// H₁, H₂ and H₃.
-fn project<T: Scalar>(y: Vector<T>, z: Vector<T>) -> Vector<T> {
-    let (y_plus, z_plus) = (y[0] + y[1], z[0] + z[1]);
-    [y_plus * z_plus, (y_plus * z[2] + y[2] * z_plus) * 0.5, y[2] * z[2]]
+/// The w_j, w_j⁰, w_j¹ and w_j³ of theory (2.16), for one sign of ṙ.
+struct Passage<T> {
+    w: Projections<T>,
+    w0: Projections<T>,
+    w1: Projections<T>,
+    w3: Projections<T>,
+}
+
+/// The fields of [`Weights`] for one sign of ṙ.
+struct Terms<T> {
+    w: T,
+    of_k: T,
+    of_b: T,
+    of_slope: T,
+}
+
+impl<T: Scalar> Passage<T> {
+    fn new(motion: &Motion<T>, place: &Place<T>, root_delta: T, sign: f64) -> Self {
+        let Place { r, r_rate, ref local, .. } = *place;
+        // The velocity v and the momentum u of theory (2.12).
+        let r_over_root = r / root_delta;
+        let v = [r_over_root * local.big_p, r_over_root * r_rate * sign, r * local.boosted_x];
+        let inverse_sigma = local.big_sigma.recip();
+        let u = [v[0], v[1], r * motion.x].map(|component| component * inverse_sigma);
+        // The rows of the spin tensor, theory (2.13).
+        let zero = r.constant(0.0);
+        let [s0, s1, s3] = u.map(|component| component * motion.sigma);
+        let spin = [[zero, -s3, s1], [s3, zero, s0], [-s1, -s0, zero]];
+
+        let connection = Connection::new(motion.a, place, root_delta);
+        let mut w = project(u, v);
+        for (direction, &row) in spin.iter().enumerate() {
+            let of_spin = project(connection.apply(direction, row), v);
+            let of_velocity = project(row, connection.apply(direction, v));
+            for j in 0..3 {
+                w[j] = w[j] - of_spin[j] - of_velocity[j];
+            }
+        }
+        Self { w, w0: project(spin[0], v), w1: project(spin[1], v), w3: project(spin[2], v) }
+    }
+
+    /// Sorts projection `j` of theory (2.18) by what it multiplies. The slope of e^(iΘ) in F_j is iK/Δ,
+    /// which is why w_j¹ appears beside w_j⁰.
+    fn terms(&self, j: usize, inverse_r: T, root_delta: T, log_slope: T) -> Terms<T> {
+        let of_slope = self.w1[j] * root_delta * inverse_r;
+        Terms {
+            w: of_slope.mul_add(log_slope, self.w[j]),
+            of_k: (self.w0[j] + self.w1[j]) * inverse_r * root_delta.recip(),
+            of_b: self.w3[j] * inverse_r,
+            of_slope,
+        }
+    }
+}
+
+/// The connection of Carter's frame, theory (2.14).
+struct Connection<T> {
+    alpha: T,
+    beta: T,
+    gamma: T,
+}
+
+impl<T: Scalar> Connection<T> {
+    fn new(a: T, place: &Place<T>, root_delta: T) -> Self {
+        let inverse_r2 = place.inverse_r.square();
+        Self {
+            alpha: (place.r - a.square()) * inverse_r2 / root_delta,
+            beta: root_delta * inverse_r2,
+            gamma: a * inverse_r2,
+        }
+    }
+
+    /// Γ₀z, Γ₁z or Γ₃z, for the `direction` 0, 1 or 2.
+    fn apply(&self, direction: usize, [z0, z1, z3]: Vector<T>) -> Vector<T> {
+        let Self { alpha, beta, gamma } = *self;
+        match direction {
+            0 => [alpha * z1, alpha * z0 - gamma * z3, gamma * z1],
+            1 => [-(gamma * z3), gamma.constant(0.0), -(gamma * z0)],
+            _ => [-(gamma * z1), -(gamma * z0) - beta * z3, beta * z1],
+        }
+    }
+}
+
+/// H₁, H₂ and H₃ of theory (2.15).
+fn project<T: Scalar>([y0, y1, y3]: Vector<T>, [z0, z1, z3]: Vector<T>) -> Projections<T> {
+    let y_plus = y0 + y1;
+    let z_plus = z0 + z1;
+    [y_plus * z_plus, (y_plus * z3 + y3 * z_plus) * 0.5, y3 * z3]
 }

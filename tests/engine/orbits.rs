@@ -23,8 +23,8 @@ fn orbits_match_the_reference() {
 
 #[test]
 fn the_papers_first_figure_has_matched_frequencies() {
-    let (spinning, geodesic) =
-        (Orbit::spinning(0.0, 8.6538, 0.831688, 0.5).unwrap(), Orbit::new(0.0, 10.0, 0.8).unwrap());
+    let spinning = Orbit::spinning(0.0, 8.6538, 0.831688, 0.5).unwrap();
+    let geodesic = Orbit::new(0.0, 10.0, 0.8).unwrap();
     // The paper prints p to five digits.
     close!(spinning.omega_r() / geodesic.omega_r(), 1.0, 2e-5);
     close!(spinning.omega_phi() / geodesic.omega_phi(), 1.0, 2e-5);
@@ -35,9 +35,11 @@ fn tiny_eccentricities_are_ordinary() {
     let [circular, tiny, small] = [0.0, 1e-9, 1e-4].map(|e| Orbit::new(0.7, 6.0, e).unwrap());
     close!(tiny.omega_r() / circular.omega_r(), 1.0, 1e-14);
     close!(tiny.energy(), circular.energy(), 1e-15);
-    let [tiny, small] = [tiny, small].map(|orbit| (orbit.e(), orbit.shifts(Matching::Frequencies).unwrap()));
-    close!(tiny.1.p / small.1.p, 1.0, 1e-7);
-    close!(tiny.0 * tiny.1.e / (small.0 * small.1.e), 1.0, 1e-7);
+    let tiny_shifts = tiny.shifts(Matching::Frequencies).unwrap();
+    let small_shifts = small.shifts(Matching::Frequencies).unwrap();
+    close!(tiny_shifts.p / small_shifts.p, 1.0, 1e-7);
+    // δe grows as 1/e.
+    close!(tiny.e() * tiny_shifts.e / (small.e() * small_shifts.e), 1.0, 1e-7);
 }
 
 /// The published formulas for E and J_z are 0/0 on two curves, which these lines of orbits cross.
@@ -48,6 +50,7 @@ fn constants_are_smooth_where_the_published_formulas_fail() {
             Orbit::new(a, first + 1e-5 * f64::from(step), e).unwrap().shifts(Matching::Orbit).unwrap().energy
         };
         let shifts: Vec<f64> = (0..1003).map(shift).collect();
+        // The third difference of a smooth function is negligible at this spacing.
         for four in shifts.windows(4) {
             close!(four[3] - four[0], 3.0 * (four[2] - four[1]), 1e-13);
         }
@@ -58,14 +61,17 @@ fn constants_are_smooth_where_the_published_formulas_fail() {
 fn matched_samples_return_to_no_shift_after_a_period() {
     let orbit = Orbit::new(0.5, 9.0, 0.6).unwrap();
     let samples = orbit.samples(9, Matching::Frequencies).unwrap();
-    let ([t, r, phi, delta_t, _, delta_phi], period) = (samples[8], TAU / orbit.omega_r());
+    let [t, r, phi, delta_t, _, delta_phi] = samples[8];
+    let period = TAU / orbit.omega_r();
     for (found, expected) in
         [(t, period), (r, 9.0 / 1.6), (phi, orbit.omega_phi() * period), (delta_t, 0.0), (delta_phi, 0.0)]
     {
         close!(found, expected, 1e-9);
     }
-    close!(samples[2][1], 9.0, 1e-12);
-    assert!(samples[2][3].abs() > 0.1);
+    // At χ = π/2 the radius is p, and the shifts have not returned.
+    let [_, r, _, delta_t, ..] = samples[2];
+    close!(r, 9.0, 1e-12);
+    assert!(delta_t.abs() > 0.1);
 }
 
 proptest! {
@@ -73,7 +79,8 @@ proptest! {
 
     #[test]
     fn shifts_are_the_derivatives_of_the_exact_orbit(a in -0.99..0.99_f64, e in 0.01..0.9_f64, gap in 0.5..50.0_f64) {
-        let (p, sigma) = (separatrix(a, e).unwrap() + gap, 1e-5);
+        let p = separatrix(a, e).unwrap() + gap;
+        let sigma = 1e-5;
         let orbit = Orbit::new(a, p, e).unwrap();
         let shifts = orbit.shifts(Matching::Azimuthal).unwrap();
         let [up, down] = [sigma, -sigma].map(|sigma| Orbit::spinning(a, p + sigma * shifts.p, e, sigma).unwrap());
