@@ -56,8 +56,8 @@ pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use shard::Shard;
 pub use signal::{Loudness, NoiseCurve, Waveform, WaveformOptions, signal_to_noise};
 pub use table::{
-    CheckedPoint, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table,
-    merge_tables,
+    CheckedPoint, CheckedSlopes, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table,
+    extend_table, merge_tables,
 };
 #[cfg(feature = "mpfr")]
 pub use teukolsky::{DecimalOrbit, mode_to_digits};

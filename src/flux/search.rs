@@ -2,10 +2,12 @@
 //!
 //! Only ω > 0 is solved. Even and odd l form two independent chains of shells, so two threads never
 //! wait for each other and the result does not depend on how many there are. Each row (l, m) starts
-//! from the n that mattered in (l − 2, m − 2), and each shell grows towards lower m while that matters.
+//! from the n that mattered in its parent (l − 2, m − 2), and each shell grows towards lower m while
+//! that matters. A shell holds the rows of one l, and a weight is a share of the total.
 
-use super::row::{End, Row};
+use super::row::{End, Row, Rules};
 use super::term::{Measure, Scales, Sizes, Term};
+use super::tuning::*;
 use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::teukolsky::solver::{Request, Solver, Working};
@@ -30,22 +32,52 @@ pub(crate) fn search<T: Working>(
 ) -> Result<Spectrum> {
     let run = |first_l| Chain::new(solver, measure, tolerance, first_l).run(backend);
     let (even, odd) = rayon::join(|| run(2), || run(3));
-    let (mut even, mut odd) = (even?, odd?);
-    even.terms.append(&mut odd.terms);
-    Ok(Spectrum { terms: even.terms, error: [0, 1, 2].map(|which| even.error[which] + odd.error[which]) })
+    let mut spectrum = even?;
+    let odd = odd?;
+    spectrum.terms.extend(odd.terms);
+    spectrum.error = [0, 1, 2].map(|which| spectrum.error[which] + odd.error[which]);
+    Ok(spectrum)
 }
 
+/// The rules for the rows of an orbit. `drift` and `winding` are those of [`Chain`]. The forms of
+/// the windows and of the slopes were read off spectra over the whole domain.
+fn rules(measure: Measure, tolerance: f64, e: f64, fastest_turn: f64, drift: f64, winding: f64) -> Rules {
+    // Shells fall off as a power of the speed at pericentre, which tells how many share the tolerance.
+    let shell_ratio = (0.7 * fastest_turn.powf(2.0 / 3.0) + 1.6 * fastest_turn).min(0.8);
+    let shells = tolerance.ln() / shell_ratio.ln();
+    // Below its main hump a row oscillates and fades slowly. Above, it falls off exponentially.
+    let low = End { window: (2.0 + drift + 0.5 * e * winding) as i32, steepest: (0.6 * e).min(0.25) };
+    let window = (0.3 * drift).ceil().max(2.0);
+    let high = End { window: window as i32, steepest: (-3.0 * window / (drift + 0.5)).exp() };
+    Rules {
+        ends: [low, high],
+        // A strain needs each of its modes, and not only their sum.
+        first_intervals: matches!(measure, Measure::Flux).then_some(FIRST_INTERVALS),
+        threshold: tolerance / (OMISSIONS_PER_SHELL * (shells + 2.0)),
+        interval_weight: tolerance * INTERVAL_SHARE,
+    }
+}
+
+/// The sum of all the terms that follow `last` in a series that falls geometrically.
+fn geometric_tail(before: Option<f64>, last: f64, margin: f64) -> f64 {
+    let ratio = before.map_or(UNKNOWN_RATIO, |before| (margin * last / before).min(SLOWEST_RATIO));
+    last * ratio / (1.0 - ratio)
+}
+
+fn is_busy(shell: &[Option<Row>]) -> bool {
+    shell.iter().flatten().any(|row| !row.pending.is_empty())
+}
+
+/// The shells of even l, or those of odd l.
 struct Chain<'a, T> {
     solver: &'a Solver<T>,
     measure: Measure<'a>,
     tolerance: f64,
-    /// The weight that one tail or one row may leave out.
-    threshold: f64,
+    rules: Rules,
     /// dφ/dt at pericentre.
     fastest_turn: f64,
     /// How far the peak in n moves for each unit of m.
     drift: f64,
-    ends: [End; 2],
     /// Ω_φ/Ω_r.
     winding: f64,
     totals: Sizes,
@@ -66,21 +98,14 @@ impl<'a, T: Working> Chain<'a, T> {
         let fastest_turn = solver.motion().fastest_turn();
         let drift = ((fastest_turn - omega_phi) / omega_r).max(0.0);
         let totals = Scales::guess(solver.motion(), [omega_r, omega_phi], measure);
-        // Shells fall off as a power of the speed at pericentre, which tells how many rows share the tolerance.
-        let shells = tolerance.ln() / (0.7 * fastest_turn.powf(2.0 / 3.0) + 1.6 * fastest_turn).min(0.8).ln();
-        // Below its main hump a row oscillates and fades slowly; above, it falls off exponentially.
-        let (winding, e) = (omega_phi / omega_r, solver.motion().e.to_f64());
-        let low = End { window: (2.0 + drift + 0.5 * e * winding) as usize, steepest: (0.6 * e).min(0.25) };
-        let window = (0.3 * drift).ceil().max(2.0);
-        let high = End { window: window as usize, steepest: (-3.0 * window / (drift + 0.5)).exp() };
+        let winding = omega_phi / omega_r;
         Self {
             solver,
             measure,
             tolerance,
-            threshold: tolerance / (12.0 * (shells + 2.0)),
+            rules: rules(measure, tolerance, solver.motion().e.to_f64(), fastest_turn, drift, winding),
             fastest_turn,
             drift,
-            ends: [low, high],
             winding,
             totals,
             scales: Scales::new(totals),
@@ -100,17 +125,16 @@ impl<'a, T: Working> Chain<'a, T> {
         let mut open_from = 0;
         loop {
             self.solve_pending(open_from, backend)?;
-            let busy = |shell: &Vec<Option<Row>>| shell.iter().flatten().any(|row| !row.pending.is_empty());
             if self.shells.len() == 1 {
                 self.rescale();
             }
             (open_from..self.shells.len()).for_each(|shell| self.widen(shell));
             // Later shells do not wait for the last few modes of the one before, which keeps lanes full.
-            let ready = self.shells.len() > 1 || !busy(&self.shells[0]);
-            if ready && self.shell_tail() > 0.15 * self.tolerance {
+            let ready = self.shells.len() > 1 || !is_busy(&self.shells[0]);
+            if ready && self.shell_tail() > SHELL_SHARE * self.tolerance {
                 self.open_shell()?;
             }
-            match self.shells.iter().position(busy) {
+            match self.shells.iter().position(|shell| is_busy(shell)) {
                 Some(shell) => open_from = shell,
                 None => return Ok(self.finish()),
             }
@@ -118,7 +142,7 @@ impl<'a, T: Working> Chain<'a, T> {
     }
 
     fn window(&self) -> i32 {
-        self.ends[1].window as i32
+        self.rules.ends[1].window
     }
 
     /// A new row, solved as accurately as its share of the total asks, judging by the row `like`.
@@ -128,30 +152,29 @@ impl<'a, T: Working> Chain<'a, T> {
         let lowest = if m > 0 { lowest(m) } else { 1 - lowest(-m) };
         let allowed =
             if self.solver.motion().e.to_f64() == 0.0 { lowest.max(0)..=0 } else { lowest..=i32::MAX / 4 };
-        let mut row = Row::new(l, m, allowed, span, self.ends[0].window.max(self.ends[1].window) as i32 + 1);
-        row.accuracy = self.tolerance * 1e-4;
+        let mut row = Row::new(l, m, allowed, span, &self.rules);
+        row.accuracy = self.tolerance * FIRST_ACCURACY;
         row.horizon = l < self.horizon_until;
         if let Some((like, decay)) = like {
             let exposure = like.weighted(&self.scales, |term| term.cancellation) * decay;
             // Noise must also stay below the threshold where the integrals cancel to nothing.
             let floor = like.weighted(&self.scales, |term| term.cancellation * term.cancellation);
-            row.accuracy = (self.threshold / exposure).min((self.threshold / floor).sqrt() * 0.1);
+            row.accuracy = (self.rules.threshold / exposure).min((self.rules.threshold / floor).sqrt() * 0.1);
         }
-        row.accuracy = if row.accuracy < 1e-4 { row.accuracy.max(1e-15) } else { 1e-4 };
+        // A NaN, from a parent of no weight, gets the coarsest accuracy too.
+        row.accuracy = if row.accuracy < COARSEST_ACCURACY { row.accuracy.max(FINEST_ACCURACY) } else { COARSEST_ACCURACY };
         row
     }
 
     fn solve_pending(&mut self, open_from: usize, backend: &Backend) -> Result<()> {
         let mut requests = Vec::new();
         for row in self.shells[open_from..].iter().flatten().flatten() {
-            let (l, m, accuracy, horizon) = (row.l, row.m, row.accuracy, row.horizon);
-            let request = |&n| Request { index: ModeIndex { l, m, n }, accuracy, horizon, oversampling: 1.0 };
-            requests.extend(row.pending.iter().map(request));
+            let Row { l, m, accuracy, horizon, .. } = *row;
+            for &n in &row.pending {
+                requests.push(Request { index: ModeIndex { l, m, n }, accuracy, horizon, oversampling: 1.0 });
+            }
         }
-        let (motion, measure) = (self.solver.motion(), self.measure);
-        let finish =
-            |request: &Request, mode| Term::new(motion, measure, request.index, request.accuracy, &mode);
-        let terms = self.solver.solve(&requests, backend, finish)?;
+        let terms = Term::solve(self.solver, self.measure, &requests, backend)?;
         // No true spectrum reaches so far above the pericentre's frequency.
         let runaway = |term: &Term| term.omega.value > f64::from(2 * term.index.l + 80) * self.fastest_turn;
         if let Some(term) = terms.iter().find(|term| !term.sizes[0].is_finite() || runaway(term)) {
@@ -164,9 +187,7 @@ impl<'a, T: Working> Chain<'a, T> {
         for row in
             self.shells[open_from..].iter_mut().flatten().flatten().filter(|row| !row.pending.is_empty())
         {
-            let count = std::mem::take(&mut row.pending).len();
-            terms.by_ref().take(count).for_each(|term| row.receive(term));
-            row.extend(&self.scales, &self.ends, self.threshold);
+            row.receive(terms.by_ref().take(row.pending.len()), &self.scales, &self.rules);
         }
         Ok(())
     }
@@ -194,25 +215,26 @@ impl<'a, T: Working> Chain<'a, T> {
             return None;
         }
         let before = k.checked_sub(2).and_then(|k| self.weight(shell, k));
-        let ratio = before.map_or(1.0, |before| (2.0 * weight / before).clamp(1e-4, 1.0));
+        let ratio = before.map_or(1.0, |before| (SIDEWAYS_MARGIN * weight / before).clamp(FASTEST_RATIO, 1.0));
         // Next to m = 0 the horizon's flux is no guide to the row beyond, but the row before is.
         let before =
             k.checked_sub(2).and_then(|k| self.shells[shell][k].as_ref()).filter(|_| k.abs_diff(l) <= 1);
-        let across = before.map_or(0.0, |row| 0.1 * self.absorbed(row));
+        let across = before.map_or(0.0, |row| HINT_SHARE * self.absorbed(row));
+        // On an eccentric orbit, the row of the other parity that lies between is a hint too.
         let between = self
             .weight(shell, k + 1)
-            .map_or(0.0, |weight| weight * 0.1 * self.solver.motion().e.to_f64().powi(2));
+            .map_or(0.0, |weight| weight * HINT_SHARE * self.solver.motion().e.to_f64().powi(2));
         Some(((weight * ratio).max(across).max(between), ratio))
     }
 
     /// Opens the rows of lower m that are likely to matter.
     fn widen(&mut self, shell: usize) {
         for k in 0..self.shells[shell].len() {
-            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.threshold) else {
+            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.rules.threshold) else {
                 continue;
             };
             let Some(like) = &self.shells[shell][k] else { continue };
-            let Some([low, high]) = like.above(&self.scales, self.threshold / ratio) else { continue };
+            let Some([low, high]) = like.above(&self.scales, self.rules.threshold / ratio) else { continue };
             let span = [low - self.drift as i32 - self.window(), high + self.window() / 2];
             let row = self.row(like.l, like.m - 2, span, Some((like, ratio)));
             let rows = &mut self.shells[shell];
@@ -232,10 +254,12 @@ impl<'a, T: Working> Chain<'a, T> {
     /// The weight of all later shells, from the geometric decay of the last two.
     fn shell_tail(&self) -> f64 {
         let last = self.shells.len() - 1;
-        let weight = self.shell_weight(last);
-        let ratio =
-            last.checked_sub(1).map_or(0.5, |before| (1.15 * weight / self.shell_weight(before)).min(0.95));
-        weight * ratio / (1.0 - ratio)
+        let before = last.checked_sub(1).map(|before| self.shell_weight(before));
+        geometric_tail(before, self.shell_weight(last), SHELL_MARGIN)
+    }
+
+    fn shell_absorbed(&self, shell: usize) -> f64 {
+        self.shells[shell].iter().flatten().map(|row| self.absorbed(row)).sum()
     }
 
     fn open_shell(&mut self) -> Result<()> {
@@ -249,53 +273,55 @@ impl<'a, T: Working> Chain<'a, T> {
         }
         let last = self.shells.len() - 1;
         if l < self.horizon_until {
-            let absorbed =
-                |shell: usize| self.shells[shell].iter().flatten().map(|row| self.absorbed(row)).sum::<f64>();
-            let ratio =
-                last.checked_sub(1).map_or(0.5, |before| (1.5 * absorbed(last) / absorbed(before)).min(0.95));
-            let rest = absorbed(last) * ratio / (1.0 - ratio);
-            if rest < 0.03 * self.tolerance {
-                (self.horizon_until, self.unabsorbed) = (l, rest);
+            let before = last.checked_sub(1).map(|before| self.shell_absorbed(before));
+            let rest = geometric_tail(before, self.shell_absorbed(last), HORIZON_MARGIN);
+            if rest < HORIZON_SHARE * self.tolerance {
+                self.horizon_until = l;
+                self.unabsorbed = rest;
             }
         }
-        let mut rows = Vec::new();
-        for (k, parent) in self.shells[last].iter().enumerate() {
-            let child = parent.as_ref().zip(self.weight(last, k)).and_then(|(parent, weight)| {
-                let decay = parent.parent_weight.map_or(0.5, |before| (1.2 * weight / before).min(1.0));
-                if k > 1 && weight * decay < self.threshold {
-                    return None;
-                }
-                let [low, high] =
-                    parent.above(&self.scales, self.threshold / (decay * f64::from(self.window())))?;
-                // A parent with m ≤ 0 ends at ω = 0 before its n is low enough to show the child's peak.
-                let low =
-                    if parent.m <= 0 && parent.is_grounded() { low.min(0) } else { low + self.drift as i32 };
-                let margin = self.window() / 2;
-                let span = [low - margin, high + (2.0 * self.drift).ceil() as i32 + margin];
-                let mut row = self.row(l, parent.m + 2, span, Some((parent, decay)));
-                row.parent_weight = Some(weight);
-                Some(row)
-            });
-            rows.push(child);
-        }
+        let rows = (0..self.shells[last].len()).map(|k| self.child(last, k)).collect();
         self.shells.push(rows);
         Ok(())
     }
 
+    /// The row of the next shell that follows row `k` of `shell`, if it is likely to matter.
+    fn child(&self, shell: usize, k: usize) -> Option<Row> {
+        let parent = self.shells[shell][k].as_ref()?;
+        let weight = self.weight(shell, k)?;
+        let decay = parent.parent_weight.map_or(UNKNOWN_RATIO, |before| (ROW_MARGIN * weight / before).min(1.0));
+        if k > 1 && weight * decay < self.rules.threshold {
+            return None;
+        }
+        let [low, high] = parent.above(&self.scales, self.rules.threshold / (decay * f64::from(self.window())))?;
+        // A parent with m ≤ 0 ends at ω = 0 before its n is low enough to show the child's peak.
+        let is_cut_short = parent.m <= 0 && parent.reaches_zero_frequency();
+        let low = if is_cut_short { low.min(0) } else { low + self.drift as i32 };
+        let margin = self.window() / 2;
+        let span = [low - margin, high + (2.0 * self.drift).ceil() as i32 + margin];
+        let mut row = self.row(parent.l + 2, parent.m + 2, span, Some((parent, decay)));
+        row.parent_weight = Some(weight);
+        Some(row)
+    }
+
+    /// What was left out adds up. Errors of random sign add in their squares.
     fn finish(self) -> Spectrum {
-        let mut error = self.shell_tail() + self.unabsorbed;
-        let mut variances = [0.0; 3];
+        let mut left_out = self.shell_tail() + self.unabsorbed;
+        let mut interval_variance = 0.0;
+        let mut noise_variances = [0.0; 3];
         for (shell, rows) in self.shells.iter().enumerate() {
             for (k, row) in rows.iter().enumerate() {
                 let Some(row) = row else { continue };
-                error += row.tails + self.beyond(shell, k).map_or(0.0, |beyond| beyond.0);
-                for (which, variance) in variances.iter_mut().enumerate() {
-                    *variance +=
-                        row.terms.iter().map(|term| term.sizes[which] * term.noise).sum::<f64>().powi(2);
+                left_out += row.tails + self.beyond(shell, k).map_or(0.0, |(weight, _)| weight);
+                interval_variance += row.variance;
+                for (which, variance) in noise_variances.iter_mut().enumerate() {
+                    *variance += row.noise(which).powi(2);
                 }
             }
         }
+        let relative = left_out + interval_variance.sqrt();
+        let error = [0, 1, 2].map(|which| self.totals[which] * relative + noise_variances[which].sqrt());
         let terms = self.shells.into_iter().flatten().flatten().flat_map(|row| row.terms).collect();
-        Spectrum { terms, error: [0, 1, 2].map(|which| self.totals[which] * error + variances[which].sqrt()) }
+        Spectrum { terms, error }
     }
 }

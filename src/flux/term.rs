@@ -3,10 +3,13 @@
 use kerrspiral_kernels::number::{Dual, Real};
 use num_complex::Complex64;
 
+use super::tuning::FINEST_ACCURACY;
+use crate::device::Backend;
+use crate::error::Result;
 use crate::orbit::motion::Motion;
 use crate::teukolsky::ModeIndex;
 use crate::teukolsky::power::action_fluxes;
-use crate::teukolsky::solver::{Solved, Working};
+use crate::teukolsky::solver::{Request, Solved, Solver, Working};
 
 /// What a search over modes must converge.
 #[derive(Clone, Copy)]
@@ -30,6 +33,8 @@ pub(crate) struct Term {
     /// F^E/ω of both modes, at infinity and at the horizon.
     pub action: [Dual<f64>; 2],
     pub sizes: Sizes,
+    /// How many modes of its row this one stands for.
+    pub multiplicity: f64,
     /// The horizon's share of the sizes.
     pub horizon_share: f64,
     /// Σ|terms|/|Σ terms| of the source integrals.
@@ -38,19 +43,30 @@ pub(crate) struct Term {
     pub noise: f64,
 }
 
+/// Spin derivatives are asked for a thousand times less accuracy than the fluxes.
+const DERIVATIVE_WEIGHT: f64 = 1e-3;
+/// A derivative adds at most this many times the flux to a mode's size. In a dip it would add far more.
+const DERIVATIVE_CAP: f64 = 10.0;
+
+/// Below e² of this size, the radial action's flux drowns in rounding, and no longer matters.
+const SMALLEST_E2: f64 = 1e-10;
+
 impl Term {
-    pub fn new<T: Working>(
-        motion: &Motion<T>,
+    /// Solves the modes, in the order of the requests.
+    pub fn solve<T: Working>(
+        solver: &Solver<T>,
         measure: Measure,
-        index: ModeIndex,
-        accuracy: f64,
-        mode: &Solved<T>,
-    ) -> Self {
+        requests: &[Request],
+        backend: &Backend,
+    ) -> Result<Vec<Self>> {
+        solver.solve(requests, backend, |request, mode| Self::new(solver.motion(), measure, request, &mode))
+    }
+
+    fn new<T: Working>(motion: &Motion<T>, measure: Measure, request: &Request, mode: &Solved<T>) -> Self {
+        let index = request.index;
         let action = action_fluxes(motion, index.m, mode).map(|flux| flux.rounded() * 2.0);
         let omega = mode.omega.rounded();
-        // Spin derivatives are asked for a thousand times less accuracy.
-        let parts =
-            action.map(|flux| flux.value.abs() + (1e-3 * flux.delta.abs()).min(10.0 * flux.value.abs()));
+        let parts = action.map(size_with_derivative);
         let size = parts[0] + parts[1];
         let sizes = match measure {
             Measure::Flux => {
@@ -58,31 +74,32 @@ impl Term {
             }
             Measure::Strain(weight) => [size / omega.value * weight(omega.value), 0.0, 0.0],
         };
-        let share = |side: usize| if parts[side] > 0.0 { parts[side] / size } else { 0.0 };
-        let [plus, minus] = mode.amplitudes.map(|c| Complex64::new(c.re.to_f64(), c.im.to_f64()));
-        let loss = |side: usize, c: Complex64| {
-            if share(side) > 0.0 { share(side) * mode.bulk[side] / c.l1_norm() } else { 0.0 }
-        };
-        let cancellation = loss(0, plus) + loss(1, minus);
-        let slip = cancellation * (0.1 * accuracy + 1e-15) + mode.parts.wronskian_drift * share(1);
+        let shares = parts.map(|part| if part > 0.0 { part / size } else { 0.0 });
+        let amplitudes = mode.amplitudes.map(|c| Complex64::new(c.re.to_f64(), c.im.to_f64()));
+        let mut cancellation = 0.0;
+        for side in (0..2).filter(|&side| shares[side] > 0.0) {
+            cancellation += shares[side] * mode.bulk[side] / amplitudes[side].l1_norm();
+        }
+        // A series that is cut at some size errs by about a tenth of it.
+        let series_error = 0.1 * request.accuracy + FINEST_ACCURACY;
+        let amplitude_error = cancellation * series_error + mode.parts.wronskian_drift * shares[1];
         Self {
             index,
             omega,
-            amplitude: plus,
+            amplitude: amplitudes[0],
             action,
             sizes,
-            horizon_share: share(1),
+            multiplicity: 1.0,
+            horizon_share: shares[1],
             cancellation,
-            noise: (2.0 * slip).min(1.0),
+            noise: (2.0 * amplitude_error).min(1.0),
         }
     }
+}
 
-    /// F^E and F^J at infinity and the horizon, then the flux of radial action Σ (n/ω)F^E.
-    pub fn fluxes(&self) -> [Dual<f64>; 5] {
-        let [infinity, horizon] = self.action;
-        let (m, n) = (f64::from(self.index.m), f64::from(self.index.n));
-        [infinity * self.omega, horizon * self.omega, infinity * m, horizon * m, (infinity + horizon) * n]
-    }
+fn size_with_derivative(flux: Dual<f64>) -> f64 {
+    let size = flux.value.abs();
+    size + (DERIVATIVE_WEIGHT * flux.delta.abs()).min(DERIVATIVE_CAP * size)
 }
 
 /// The totals against which sizes are weighed.
@@ -98,16 +115,17 @@ impl Scales {
 
     /// Rather low guesses at the totals, from Peters and Mathews (1963).
     pub fn guess<T: Working>(motion: &Motion<T>, [omega_r, omega_phi]: [f64; 2], measure: Measure) -> Sizes {
-        let (p, e2) = (motion.p.to_f64(), motion.e.to_f64().square());
+        let p = motion.p.to_f64();
+        let e2 = motion.e.to_f64().square();
+        // Their 32/5 p^(−7/2), lowered so that it stays below the true flux in the strong field.
         let common = 0.7 * (p / (p + 2.0)).square() * 6.4 * p.powf(-3.5);
-        let slow = (1.0 - e2).powf(1.5);
-        let energy = common * slow * p.powf(-1.5) * (1.0 + e2 * (73.0 / 24.0 + e2 * 37.0 / 96.0));
+        let bound = (1.0 - e2).powf(1.5);
+        let energy = common * bound * p.powf(-1.5) * (1.0 + e2 * (73.0 / 24.0 + e2 * 37.0 / 96.0));
         match measure {
-            // Below e = 1e-5 the radial action's flux drowns in rounding, and no longer matters.
             Measure::Flux => [
                 energy,
-                common * slow * (1.0 + 0.875 * e2),
-                common * 3.0 * e2.max(1e-10) * omega_r / omega_phi,
+                common * bound * (1.0 + 0.875 * e2),
+                common * 3.0 * e2.max(SMALLEST_E2) * omega_r / omega_phi,
             ],
             Measure::Strain(weight) => {
                 let weight = weight(2.0 * omega_phi).min(weight(2.0 * motion.fastest_turn()));

@@ -11,7 +11,7 @@ use super::system::{Options, Start, System};
 use super::units::Units;
 use crate::orbit::Matching;
 use crate::orbit::separatrix::Separatrix;
-use crate::table::plan::spin_coordinate;
+use crate::table::spin_coordinate;
 use crate::table::{RINGING_SPIN, Table};
 use crate::units::YEAR_SECONDS;
 

@@ -1,60 +1,91 @@
 //! Solving a table's nodes, on one machine or many.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::contents::{Contents, Provenance};
+use super::fit;
 use super::journal::{self, Header, Journal, Record};
+use super::loaded::Table;
 use super::node::Solved;
-use super::plan::{Node, PatchPlan, TableSettings};
-use super::{Table, file, fit};
+use super::plan::{Node, Plan};
+use super::settings::TableSettings;
 use crate::atomic::{beside, write_atomically};
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::shard::Shard;
 
+/// 2⁶⁴ divided by the golden ratio, whose multiples spread evenly.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The nodes of a build, and those that are solved so far.
 struct Nodes {
     settings: TableSettings,
+    plan: Plan,
     nodes: Vec<Node>,
     solved: Vec<Option<Solved>>,
 }
 
 impl Nodes {
-    fn new(settings: TableSettings) -> Result<Self> {
-        settings.check()?;
-        let nodes: Vec<Node> = settings.bands().iter().flatten().flat_map(PatchPlan::nodes).collect();
-        Ok(Self { settings, solved: vec![None; nodes.len()], nodes })
+    fn new(header: &Header) -> Self {
+        let plan = header.plan();
+        let nodes = plan.nodes();
+        Self { settings: header.settings, plan, solved: vec![None; nodes.len()], nodes }
     }
 
-    /// Takes the records that belong to this plan; another release may have placed its nodes elsewhere.
+    /// Takes the records that lie on this plan's nodes.
     fn take(&mut self, records: Vec<Record>) {
-        for record in records.into_iter().filter(|record| self.nodes.get(record.index) == Some(&record.node))
-        {
-            self.solved[record.index] = Some(record.solved);
+        let orbit = |node: &Node| [node.a, node.gap, node.e];
+        for record in records {
+            if self.nodes.get(record.index).map(orbit) == Some(orbit(&record.node)) {
+                self.solved[record.index] = Some(record.solved);
+            }
         }
     }
 
-    fn fit(&self) -> Option<Table> {
-        let solved: Vec<Solved> = self.solved.iter().copied().collect::<Option<_>>()?;
+    /// The indices of one shard's nodes. Their cost varies a thousandfold along the axes, so they are
+    /// dealt out in a scattered order. That balances the shards, and makes the time left predictable.
+    fn of_shard(&self, shard: Shard) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.nodes.len()).collect();
+        order.sort_by_key(|&index| (index as u64).wrapping_mul(GOLDEN));
+        order.into_iter().skip(shard.index()).step_by(shard.count()).collect()
+    }
+
+    /// Fits the table and writes it to `out`.
+    fn fit(&self, out: &Path) -> Result<Table> {
+        let solved: Vec<Solved> = self.solved.iter().flatten().copied().collect();
+        let missing = self.nodes.len() - solved.len();
+        require!(
+            missing == 0,
+            "the shards are damaged or unfinished: {missing} nodes are missing; run their builds again"
+        );
+        let reused_nodes = solved.iter().filter(|solved| solved.modes == 0).count();
+        let made = Provenance {
+            program_version: env!("CARGO_PKG_VERSION").into(),
+            settings: self.settings,
+            nodes: solved.len() - reused_nodes,
+            modes: solved.iter().map(|solved| solved.modes).sum(),
+            reused_nodes,
+        };
+        let mut bands = Vec::new();
         let mut rest = &solved[..];
-        let bands = self.settings.bands().into_iter().map(|plans| {
-            let count = plans.iter().map(|plan| plan.nodes.iter().product::<usize>()).sum::<usize>();
-            let (band, errors) = fit::band(&plans, rest.split_off(..count).expect("every node is solved"));
-            (plans[0].spins, band, errors)
-        });
-        let modes = solved.iter().map(|solved| solved.modes).sum();
-        Some(Table::assemble(self.settings, solved.len(), modes, bands.collect()))
+        for band in &self.plan.bands {
+            bands.push(fit::band(band, rest.split_off(..band.node_count()).expect("every node is solved")));
+        }
+        Table::save(&Contents { made, max_eccentricity: self.plan.max_eccentricity, bands }, out)
     }
 }
 
 /// Builds a table and writes it to `out`; or, for one shard of several, writes only that shard's
 /// nodes there for [`merge_tables`] and returns `None`.
 ///
-/// Solved nodes are kept in `out` + `.nodes`, from which the same call resumes. `progress` gets the
-/// nodes done and their total.
+/// Solved nodes are kept in `out` + `.nodes`, from which the same call resumes. A build that an
+/// earlier release began is finished on that release's domain. `progress` gets the nodes done and
+/// their total.
 pub fn build_table(
     settings: TableSettings,
     shard: Shard,
@@ -62,32 +93,54 @@ pub fn build_table(
     backend: &Backend,
     progress: impl Fn(usize, usize) -> ControlFlow<()> + Sync,
 ) -> Result<Option<Table>> {
-    let mut nodes = Nodes::new(settings)?;
+    build(settings, shard, out, &|node| node.solve(backend), &progress)
+}
+
+/// Like [`build_table`], but nodes that lie inside `known` are read from it, and only the others are
+/// solved. The new table inherits the errors of `known` there.
+pub fn extend_table(
+    known: &Table,
+    settings: TableSettings,
+    shard: Shard,
+    out: &Path,
+    backend: &Backend,
+    progress: impl Fn(usize, usize) -> ControlFlow<()> + Sync,
+) -> Result<Option<Table>> {
+    settings.check()?;
+    let known_tolerance = known.info().made.settings.tolerance;
+    require!(
+        known_tolerance <= settings.tolerance,
+        "tolerance = {:e} is tighter than that of the table to reuse: it must be {known_tolerance:e} or more",
+        settings.tolerance
+    );
+    let solve = |node: &Node| node.read_from(known).map_or_else(|| node.solve(backend), Ok);
+    build(settings, shard, out, &solve, &progress)
+}
+
+fn build(
+    settings: TableSettings,
+    shard: Shard,
+    out: &Path,
+    solve: &(dyn Fn(&Node) -> Result<Solved> + Sync),
+    progress: &(dyn Fn(usize, usize) -> ControlFlow<()> + Sync),
+) -> Result<Option<Table>> {
+    settings.check()?;
     require!(!out.is_dir(), "{} is a folder, but a table is a file", out.display());
     let path = beside(out, ".nodes");
-    let (journal, records) = Journal::open(&path, &Header::new(settings, [shard.index(), shard.count()]))?;
+    let (journal, header, records) = Journal::open(&path, Header::new(settings, shard))?;
+    let mut nodes = Nodes::new(&header);
     nodes.take(records);
 
-    // Cost varies a thousandfold along the axes. Dealing nodes out in a scattered order balances the
-    // shards, and makes the time left predictable.
-    let mut order: Vec<usize> = (0..nodes.nodes.len()).collect();
-    order.sort_by_key(|&index| (index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let own: Vec<usize> = order.into_iter().skip(shard.index()).step_by(shard.count()).collect();
+    let own = nodes.of_shard(shard);
     let missing: Vec<usize> = own.iter().copied().filter(|&index| nodes.solved[index].is_none()).collect();
     let state = Mutex::new((journal, Vec::new()));
     missing.iter().par_bridge().try_for_each(|&index| {
         let node = nodes.nodes[index];
-        let solved = node.solve(backend).map_err(|error| match error {
-            Error::Accuracy(cause) => {
-                Error::Accuracy(format!("at a = {}, gap = {}, e = {}: {cause}", node.a, node.gap, node.e))
-            }
-            other => other,
-        })?;
-        let (record, mut state) =
-            (Record { index, node, solved }, state.lock().expect("no thread panics with the lock"));
-        state.0.append(&record)?;
-        state.1.push(record);
-        match progress(own.len() - missing.len() + state.1.len(), own.len()) {
+        let record = Record { index, node, solved: solve(&node)? };
+        let (journal, records) = &mut *state.lock().expect("no thread panics with the lock");
+        journal.append(&record)?;
+        records.push(record);
+        match progress(own.len() - missing.len() + records.len(), own.len()) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Error::Interrupted),
         }
@@ -100,40 +153,37 @@ pub fn build_table(
         let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
         return write_atomically(out, |file| file.write_all(&bytes)).map(|()| None);
     }
-    let table = nodes.fit().expect("one shard holds every node");
-    file::save(&table, out).map(|()| Some(table))
+    nodes.fit(out).map(Some)
 }
 
-/// Fits the table of a complete set of shards and writes it to `out`.
+/// Fits the table of a complete set of shards, or of one build's `.nodes` file, and writes it to `out`.
 pub fn merge_tables(shards: &[PathBuf], out: &Path) -> Result<Table> {
     require!(!shards.is_empty(), "there are no shards to merge");
-    let first = journal::read(&shards[0])?.0;
-    let (mut nodes, count) = (Nodes::new(first.settings)?, first.shard[1]);
-    let mut seen = std::collections::BTreeMap::new();
+    let (first, _) = journal::read(&shards[0])?;
+    let count = first.shard[1];
+    let mut nodes = Nodes::new(&first);
+    let mut seen = BTreeMap::new();
     for path in shards {
         let (header, records) = journal::read(path)?;
-        let (name, index) = (path.display(), header.shard[0]);
+        let names = |other: &Path| format!("{} and {}", path.display(), other.display());
         require!(
-            header == Header::new(first.settings, [index, count]),
-            "{name} and {} are shards of different builds",
-            shards[0].display()
+            header.settings == first.settings && header.shard[1] == count,
+            "{} are shards of different builds",
+            names(&shards[0])
         );
+        require!(
+            header.plan() == nodes.plan,
+            "{} come from releases that place their nodes differently: build all shards with one release",
+            names(&shards[0])
+        );
+        let index = header.shard[0];
         if let Some(other) = seen.insert(index, path) {
-            return Err(Error::Input(format!(
-                "{name} and {} are both shard {index}/{count}",
-                other.display()
-            )));
+            return Err(Error::Input(format!("{} are both shard {index}/{count}", names(other))));
         }
         nodes.take(records);
     }
     if let Some(missing) = (0..count).find(|index| !seen.contains_key(index)) {
         return Err(Error::Input(format!("shard {missing}/{count} is missing: all {count} are needed")));
     }
-    let table = nodes.fit().ok_or_else(|| {
-        let missing = nodes.solved.iter().filter(|solved| solved.is_none()).count();
-        Error::Input(format!(
-            "the shards are damaged or unfinished: {missing} nodes are missing; run their builds again"
-        ))
-    })?;
-    file::save(&table, out).map(|()| table)
+    nodes.fit(out)
 }

@@ -8,13 +8,18 @@ use std::path::Path;
 use kerrspiral_kernels::number::Dual;
 use serde::{Deserialize, Serialize};
 
+use super::layout;
 use super::node::Solved;
-use super::plan::{Node, TableSettings};
+use super::plan::{Node, Plan};
+use super::settings::TableSettings;
 use crate::error::{Error, Result, require};
+use crate::shard::Shard;
 
 const FORMAT: &str = "kerrspiral table nodes";
-const VERSION: u32 = 1;
-/// The node's index, a, gap, e and tolerance; the fluxes; the number of modes.
+/// Version 1 did not hold its plan.
+const VERSION: u32 = 2;
+/// The node's index, a, gap, e and tolerance; the fluxes; the number of modes, or 0 if the
+/// fluxes were read from another table.
 const NUMBERS: usize = 10;
 const RECORD: usize = 8 * NUMBERS + 4;
 const MAX_BYTES: u64 = 1 << 28;
@@ -26,11 +31,18 @@ pub(super) struct Header {
     pub settings: TableSettings,
     /// The shard's index and count.
     pub shard: [usize; 2],
+    plan: Option<Plan>,
 }
 
 impl Header {
-    pub fn new(settings: TableSettings, shard: [usize; 2]) -> Self {
-        Self { format: FORMAT.into(), version: VERSION, settings, shard }
+    pub fn new(settings: TableSettings, shard: Shard) -> Self {
+        let shard = [shard.index(), shard.count()];
+        Self { format: FORMAT.into(), version: VERSION, settings, shard, plan: Some(layout::plan(settings)) }
+    }
+
+    /// Where the nodes lie.
+    pub fn plan(&self) -> Plan {
+        self.plan.clone().unwrap_or_else(|| layout::old_plan(self.settings))
     }
 }
 
@@ -42,8 +54,10 @@ pub(super) struct Record {
 
 impl Record {
     fn encode(&self) -> Vec<u8> {
-        let (Node { a, gap, e, tolerance }, [angular, radial]) = (self.node, self.solved.fluxes);
-        let (index, modes) = (self.index as f64, self.solved.modes as f64);
+        let Node { a, gap, e, tolerance } = self.node;
+        let [angular, radial] = self.solved.fluxes;
+        let index = self.index as f64;
+        let modes = self.solved.modes as f64;
         let numbers =
             [index, a, gap, e, tolerance, angular.value, angular.delta, radial.value, radial.delta, modes];
         let mut bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
@@ -76,10 +90,15 @@ fn parse(path: &Path, mut file: &File) -> Result<(Header, Vec<Record>, u64)> {
     let header = header
         .ok_or_else(|| Error::Input(format!("{} does not hold solved nodes of a table", path.display())))?;
     require!(
-        header.version == VERSION,
-        "{} has format version {}, but this program reads version {VERSION}",
+        (1..=VERSION).contains(&header.version),
+        "{} has format version {}, but this program reads versions 1 to {VERSION}",
         path.display(),
         header.version
+    );
+    require!(
+        header.settings.check().is_ok() && header.plan().is_sound(),
+        "{} is damaged: its plan of nodes is inconsistent",
+        path.display()
     );
     let records = bytes[start..].chunks_exact(RECORD);
     let length = bytes.len() - records.remainder().len();
@@ -98,21 +117,22 @@ pub(super) struct Journal<'a> {
 }
 
 impl<'a> Journal<'a> {
-    /// Starts a journal, or continues one of the same build, and returns what it holds.
-    pub fn open(path: &'a Path, header: &Header) -> Result<(Self, Vec<Record>)> {
+    /// Starts a journal, or continues one of the same build, and returns what it holds. A journal
+    /// that exists keeps its own plan.
+    pub fn open(path: &'a Path, header: Header) -> Result<(Self, Header, Vec<Record>)> {
         let io = Error::io(path);
         let mut file =
             File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(&io)?;
         let busy = matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock));
         require!(!busy, "{} is in use by another build", path.display());
         if file.metadata().map_err(&io)?.len() == 0 {
-            let line = serde_json::to_string(header).expect("the header is plain data") + "\n";
+            let line = serde_json::to_string(&header).expect("the header is plain data") + "\n";
             file.write_all(line.as_bytes()).map_err(&io)?;
-            return Ok((Self { path, file }, Vec::new()));
+            return Ok((Self { path, file }, header, Vec::new()));
         }
         let (found, records, length) = parse(path, &file)?;
         require!(
-            found == *header,
+            found.settings == header.settings && found.shard == header.shard,
             "{} holds the nodes of another build (a = {}:{}, tolerance {:e}, shard {}/{}): remove it or choose another output",
             path.display(),
             found.settings.spins[0],
@@ -123,7 +143,7 @@ impl<'a> Journal<'a> {
         );
         // A kill may have cut the last record short.
         file.seek(SeekFrom::Start(length)).map_err(&io)?;
-        Ok((Self { path, file }, records))
+        Ok((Self { path, file }, found, records))
     }
 
     pub fn append(&mut self, record: &Record) -> Result<()> {

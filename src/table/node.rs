@@ -3,10 +3,11 @@
 use kerrspiral_kernels::inspiral::table::*;
 use kerrspiral_kernels::number::Dual;
 
+use super::loaded::Table;
 use super::plan::Node;
 use crate::device::Backend;
-use crate::error::Result;
-use crate::flux::{Sum, rates::rates};
+use crate::error::{Error, Result};
+use crate::flux::{Balance, Sum};
 use crate::orbit::anomaly::frequencies;
 use crate::orbit::matching::Gradient;
 use crate::orbit::motion::Motion;
@@ -17,6 +18,7 @@ use crate::orbit::separatrix::Separatrix;
 pub(super) struct Solved {
     /// The total fluxes of angular momentum and of radial action, with their δ at a fixed own gap.
     pub fluxes: [Dual<f64>; 2],
+    /// 0 if the fluxes were read from another table.
     pub modes: u64,
 }
 
@@ -28,16 +30,33 @@ impl Node {
     }
 
     pub fn solve(&self, backend: &Backend) -> Result<Solved> {
-        let sum = Sum::new(self.motion(&Separatrix::new(self.a)), self.tolerance, backend)?;
-        Ok(Solved { fluxes: sum.totals(), modes: sum.modes as u64 })
+        let Self { a, gap, e, tolerance } = *self;
+        match Sum::new(self.motion(&Separatrix::new(a)), tolerance, backend) {
+            Ok(sum) => Ok(Solved { fluxes: sum.totals(), modes: sum.modes as u64 }),
+            Err(Error::Accuracy(cause)) => Err(Error::Accuracy(format!("at a = {a}, gap = {gap}, e = {e}: {cause}"))),
+            Err(other) => Err(other),
+        }
+    }
+
+    /// The fluxes that give the rates of `table`, if it covers this node.
+    pub fn read_from(&self, table: &Table) -> Option<Solved> {
+        let band = &table.bands()[table.band_of(self.a)?];
+        let [inner, outer] = table.gaps();
+        if !(inner <= self.gap && self.gap <= outer && self.e <= band.band.layer.top) {
+            return None;
+        }
+        let separatrix = Separatrix::new(self.a);
+        let rates = super::rates::interpolate(band, self.a, Dual::fixed(self.gap), self.e);
+        Some(Solved { fluxes: Balance::new(&self.motion(&separatrix)).fluxes(rates), modes: 0 })
     }
 
     /// The functions, unscaled. The two that need derivatives of the fluxes are left at zero.
     pub fn functions(&self, solved: &Solved) -> [f64; FUNCTIONS] {
-        let (separatrix, e) = (Separatrix::new(self.a), self.e);
+        let e = self.e;
+        let separatrix = Separatrix::new(self.a);
         let motion = self.motion(&separatrix);
         let slope = separatrix.slope(e);
-        let [p_rate, e_rate] = rates(&motion, solved.fluxes);
+        let [p_rate, e_rate] = Balance::new(&motion).rates(solved.fluxes);
         let gap_rate = p_rate - slope * e_rate * e;
         let decay = e_rate / gap_rate;
 

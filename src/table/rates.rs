@@ -4,8 +4,9 @@ use kerrspiral_kernels::inspiral::table::*;
 use kerrspiral_kernels::number::{Dual, LANES, Real};
 use serde::Serialize;
 
-use super::plan::spin_coordinate;
-use super::{MAX_ECCENTRICITY, Table};
+use super::axes::spin_coordinate;
+use super::contents::SpinBand;
+use super::loaded::Table;
 use crate::error::{Error, Result, require};
 use crate::orbit::separatrix::Separatrix;
 
@@ -29,66 +30,80 @@ impl Rates {
     }
 }
 
+/// Rounding may put an orbit on the table's edge this far outside.
+const SLACK: f64 = 1e-9;
+
 impl Table {
     /// The interpolated rates at one orbit.
     pub fn rates(&self, a: f64, p: f64, e: f64) -> Result<Rates> {
-        let ([low, high], [inner, outer]) = (self.spins(), self.gaps());
-        let outside =
-            || Error::Input(format!("a = {a} is outside the table: it must be from {low} to {high}"));
-        let band = &self.bands()[self.band_of(a).ok_or_else(outside)?];
+        let Some(band) = self.band_of(a) else {
+            let [low, high] = self.spins();
+            return Err(Error::Input(format!("a = {a} is outside the table: it must be from {low} to {high}")));
+        };
+        let band = &self.bands()[band];
         let top = band.band.layer.top;
         require!(
             (0.0..=top).contains(&e),
-            "e = {e} is outside the table: it must be from 0 to {top} (to {MAX_ECCENTRICITY} for a start)"
+            "e = {e} is outside the table: it must be from 0 to {top} (to {} for a start)",
+            self.max_eccentricity()
         );
         let separatrix = Separatrix::new(a);
         let edge = separatrix.at(e);
+        let [inner, outer] = self.gaps();
         require!(
-            (inner - 1e-9..=outer + 1e-9).contains(&(p - edge)),
+            (inner - SLACK..=outer + SLACK).contains(&(p - edge)),
             "p = {p} is outside the table: it must be from {inner} to {outer} above the separatrix {edge}"
         );
-
         // At fixed p, the spin shortens the distance to the body's own separatrix.
         let gap = Dual::new(p - edge, -separatrix.spin_shift(e));
-        let (root, patches) = (gap.sqrt().sqrt(), &band.band.patches);
-        let patch =
-            patches.iter().find(|patch| patch.roots[0] <= root.value).unwrap_or(&patches[patches.len() - 1]);
-        let [offset, slope] = Patch::distance_map(patch.roots);
-        let eccentricity = band.band.layer.at(gap).coordinate(Dual::fixed(e));
-        let stored = evaluate(
-            &patch.groups[0],
-            spin_coordinate(band.spins, a),
-            root.recip() * slope + offset,
-            eccentricity,
-        );
-        let scales = scales(
-            gap,
-            Dual::fixed(e),
-            Dual::fixed(separatrix.initial_slope()),
-            Dual::fixed(separatrix.isco()),
-        );
-        let function = |which: usize| stored[which] * scales[which];
-        let sigma = Dual::variable(0.0);
-        let gap_rate = function(GAP_RATE) / (sigma * function(TIME_BY_SPIN) + 1.0);
-        let e_rate = (function(DECAY) + sigma * function(DECAY_BY_SPIN)) * gap_rate * e;
-        Ok(Rates::new(gap_rate + separatrix.slope(e) * e_rate, e_rate))
+        let [p_rate, e_rate] = interpolate(band, a, gap, e);
+        Ok(Rates::new(p_rate, e_rate * e))
     }
+}
+
+/// ṗ/q and ė/(qe) inside a band. `gap` is measured from the spinning body's own separatrix, and its
+/// derivative in σ says what the derivatives of the rates hold fixed.
+pub(super) fn interpolate(band: &SpinBand, a: f64, gap: Dual<f64>, e: f64) -> [Dual<f64>; 2] {
+    let root = gap.sqrt().sqrt();
+    let patches = &band.band.patches;
+    let innermost = &patches[patches.len() - 1];
+    let patch = patches.iter().find(|patch| patch.roots[0] <= root.value).unwrap_or(innermost);
+    let [offset, slope] = Patch::distance_map(patch.roots);
+    let distance = root.recip() * slope + offset;
+    let eccentricity = band.band.layer.at(gap).coordinate(Dual::fixed(e));
+    let stored = evaluate(&patch.groups[0], spin_coordinate(band.spins, a), distance, eccentricity);
+
+    let separatrix = Separatrix::new(a);
+    let initial_slope = Dual::fixed(separatrix.initial_slope());
+    let scales = scales(gap, Dual::fixed(e), initial_slope, Dual::fixed(separatrix.isco()));
+    let function = |which: usize| stored[which] * scales[which];
+    let sigma = Dual::variable(0.0);
+    let gap_rate = function(GAP_RATE) / (sigma * function(TIME_BY_SPIN) + 1.0);
+    let e_rate = (function(DECAY) + sigma * function(DECAY_BY_SPIN)) * gap_rate;
+    [gap_rate + separatrix.slope(e) * e_rate * e, e_rate]
 }
 
 fn evaluate(series: &Series, spin: f64, distance: Dual<f64>, eccentricity: Dual<f64>) -> [Dual<f64>; LANES] {
     let zero = Dual::fixed(0.0);
-    let (mut spins, mut distances, mut eccentricities) =
-        ([0.0; MAX_TERMS], [zero; MAX_TERMS], [zero; MAX_TERMS]);
-    chebyshev(spin, &mut spins);
-    chebyshev(distance, &mut distances);
-    chebyshev(eccentricity, &mut eccentricities);
-    let rows = series.rows.iter().zip(eccentricities);
-    let terms =
-        rows.flat_map(|(&count, along)| distances[..count.into()].iter().map(move |&across| along * across));
-    let weights = terms
-        .zip(&series.depths)
-        .flat_map(|(term, &depth)| spins[..depth.into()].iter().map(move |&t| term * t));
-    weights
-        .zip(&series.coefficients)
-        .fold([zero; LANES], |sums, (weight, c)| std::array::from_fn(|i| sums[i] + weight * c.0[i]))
+    let mut spin_basis = [0.0; MAX_TERMS];
+    let mut distance_basis = [zero; MAX_TERMS];
+    let mut eccentricity_basis = [zero; MAX_TERMS];
+    chebyshev(spin, &mut spin_basis);
+    chebyshev(distance, &mut distance_basis);
+    chebyshev(eccentricity, &mut eccentricity_basis);
+
+    let mut depths = series.depths.iter();
+    let mut coefficients = series.coefficients.iter();
+    let mut sums = [zero; LANES];
+    for (&count, along) in series.rows.iter().zip(eccentricity_basis) {
+        for (&across, &depth) in distance_basis[..count.into()].iter().zip(&mut depths) {
+            for (&of_spin, group) in spin_basis[..depth.into()].iter().zip(&mut coefficients) {
+                let weight = along * across * of_spin;
+                for (sum, coefficient) in sums.iter_mut().zip(group.0) {
+                    *sum = *sum + weight * coefficient;
+                }
+            }
+        }
+    }
+    sums
 }

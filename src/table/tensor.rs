@@ -2,67 +2,12 @@
 
 use kerrspiral_kernels::inspiral::table::{Coefficients, MAX_TERMS, Series, chebyshev};
 use kerrspiral_kernels::number::{LANES, Real};
-use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
-
-use super::plan::{PatchPlan, chebyshev_node};
 
 /// The coefficients of one function, with eccentricity varying fastest and spin slowest.
 #[derive(Clone, Debug)]
 pub(super) struct Tensor {
-    shape: [usize; 3],
-    values: Vec<f64>,
-}
-
-/// T_j at node i, in row i and column j.
-fn basis_matrix(nodes: usize, terms: usize) -> DMatrix<f64> {
-    DMatrix::from_fn(nodes, terms, |node, term| (term as f64 * chebyshev_node(node, nodes).acos()).cos())
-}
-
-/// The map from values at a patch's nodes to coefficients.
-///
-/// It interpolates in spin. In distance and eccentricity it is a weighted least-squares fit, so that a
-/// ripple which no polynomial can follow does not spread to where the rates are smooth.
-pub(super) struct Fitter {
-    shape: [usize; 3],
-    /// For each spin, the weights of its nodes and the QR factors of their weighted basis.
-    planes: Vec<(DVector<f64>, DMatrix<f64>, DMatrix<f64>)>,
-}
-
-impl Fitter {
-    /// `scatter` says how far each node's value may be from a smooth function.
-    pub fn new(plan: &PatchPlan, scatter: &[f64]) -> Self {
-        let ([spins, distances, eccentricities], [across, along]) = (plan.nodes, plan.terms);
-        let basis = basis_matrix(distances, across).kronecker(&basis_matrix(eccentricities, along));
-        let factorise = |scatter: &[f64]| {
-            let weights = DVector::from_column_slice(scatter).map(f64::recip);
-            let weighted = DMatrix::from_fn(basis.nrows(), basis.ncols(), |node, term| {
-                basis[(node, term)] * weights[node]
-            });
-            let (q, r) = weighted.qr().unpack();
-            (weights, q, r)
-        };
-        Self {
-            shape: [spins, across, along],
-            planes: scatter.par_chunks(basis.nrows()).map(factorise).collect(),
-        }
-    }
-
-    pub fn fit(&self, values: &[f64]) -> Tensor {
-        let spins = self.shape[0];
-        let planes =
-            values.chunks(values.len() / spins).zip(&self.planes).map(|(values, (weights, q, r))| {
-                r.solve_upper_triangular_unchecked(
-                    &q.tr_mul(&DVector::from_column_slice(values).component_mul(weights)),
-                )
-            });
-        // The discrete cosine transform over the spins.
-        let mut coefficients = DMatrix::from_columns(&planes.collect::<Vec<_>>())
-            * basis_matrix(spins, spins)
-            * (2.0 / spins as f64);
-        coefficients.column_mut(0).scale_mut(0.5);
-        Tensor { shape: self.shape, values: coefficients.data.into() }
-    }
+    pub shape: [usize; 3],
+    pub values: Vec<f64>,
 }
 
 impl Tensor {

@@ -4,10 +4,23 @@ use kerrspiral_kernels::number::{Complex, Dual, Real, Scalar};
 
 use super::power::action_fluxes;
 use super::solver::{Request, Solved, Solver, Working};
-use super::{Mode, ModeIndex, Radiation};
+use super::index::ModeIndex;
+use super::radiation::{Mode, Radiation};
 use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::orbit::motion::Motion;
+
+/// The second grid has this many times the nodes of the first. Further ones grow by `GROWTH`, up to
+/// `MAX_OVERSAMPLING`. The sizes share no simple ratio, so that the errors of two grids differ.
+const FIRST_OVERSAMPLING: f64 = 1.4;
+const GROWTH: f64 = 1.5;
+const MAX_OVERSAMPLING: f64 = 4.0;
+
+/// Two grids agree if they differ by less than this many times the estimate of their rounding.
+const ROUNDING_MARGIN: f64 = 100.0;
+
+/// A derivative's error counts against at least this share of the amplitude.
+const DERIVATIVE_FLOOR: f64 = 0.01;
 
 pub(super) struct Checked<T> {
     mode: Solved<Dual<T>>,
@@ -31,15 +44,16 @@ where
             Ok(solver.solve(&[request], backend, |_, mode| mode)?[0])
         };
         let mut coarse = solve(1.0)?;
-        let mut oversampling = 1.4;
+        let mut oversampling = FIRST_OVERSAMPLING;
         let (mut mode, errors) = loop {
             let fine = solve(oversampling)?;
             let (difference, rounding) = compare(&coarse, &fine, epsilon);
             // High l at low ω is steeper than the phase, which sets the first grid.
-            if difference[0] < 100.0 * (rounding + 100.0 * epsilon) || oversampling > 4.0 {
+            if difference[0] < ROUNDING_MARGIN * (rounding + ROUNDING_MARGIN * epsilon) || oversampling > MAX_OVERSAMPLING {
                 break (fine, [difference[0] + rounding + fine.parts.wronskian_drift, difference[1]]);
             }
-            (coarse, oversampling) = (fine, oversampling * 1.5);
+            coarse = fine;
+            oversampling *= GROWTH;
         };
         mode.amplitudes[1] = mode.amplitudes[1] * solver.horizon_phase(index.m);
         let zero = motion.p.constant(0.0);
@@ -62,7 +76,8 @@ where
     }
 
     pub fn report<N>(&self, linearised: bool, bits: u32, convert: impl Fn(T) -> N) -> Mode<N> {
-        let (Solved { omega, amplitudes, parts, .. }, [infinity, horizon]) = (self.mode, self.action);
+        let Solved { omega, amplitudes, parts, .. } = self.mode;
+        let [infinity, horizon] = self.action;
         let radiation = |part: fn(Dual<T>) -> T| {
             let number = |dual| convert(part(dual));
             let [c_plus, c_minus] = amplitudes.map(|c| num_complex::Complex::new(number(c.re), number(c.im)));
@@ -91,15 +106,17 @@ where
 /// The relative differences of the amplitudes and of their derivatives, and the rounding that the
 /// cancellation implies. NaN and underflow count as infinite errors.
 fn compare<T: Scalar>(coarse: &Solved<Dual<T>>, fine: &Solved<Dual<T>>, epsilon: f64) -> ([f64; 2], f64) {
-    let (mut difference, mut rounding) = ([0.0; 2], 0.0);
+    let mut difference = [0.0; 2];
+    let mut rounding = 0.0;
     let worst = |old: f64, new: f64| if new.is_nan() { f64::INFINITY } else { old.max(new) };
     for side in (0..2).filter(|_| fine.bulk != [0.0; 2]) {
-        let (amplitude, change) = (fine.amplitudes[side], fine.amplitudes[side] - coarse.amplitudes[side]);
+        let amplitude = fine.amplitudes[side];
+        let change = amplitude - coarse.amplitudes[side];
         // Ratios are taken before rounding to f64, whose range a mode at high precision can leave.
         let scale = Complex::new(amplitude.re.value, amplitude.im.value);
         let scale = (scale.re * scale.re.to_f64().signum() + scale.im * scale.im.to_f64().signum()).recip();
         let size = |re: T, im: T| (re * scale).to_f64().hypot((im * scale).to_f64());
-        let delta_size = size(amplitude.re.delta, amplitude.im.delta).max(0.01);
+        let delta_size = size(amplitude.re.delta, amplitude.im.delta).max(DERIVATIVE_FLOOR);
         difference[0] = worst(difference[0], size(change.re.value, change.im.value));
         difference[1] = worst(difference[1], size(change.re.delta, change.im.delta) / delta_size);
         let integral = fine.parts.integrals[side];

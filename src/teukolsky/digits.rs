@@ -4,7 +4,8 @@ use kerrspiral_kernels::number::{Dual, Multiple, Real, Scalar};
 
 use super::checked::Checked;
 use super::solver::Working;
-use super::{Mode, ModeIndex};
+use super::index::ModeIndex;
+use super::radiation::Mode;
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::orbit::motion::Motion;

@@ -4,8 +4,8 @@ use kerrspiral_kernels::number::{Complex, Dual};
 use kerrspiral_kernels::teukolsky::{Group, Hole, Mode, Solution, Solve};
 use rayon::prelude::*;
 
-use super::ModeIndex;
 use super::grids::{Grids, MAX_NODES};
+use super::index::ModeIndex;
 use crate::device::Backend;
 use crate::device::{Gpu, SourceWork};
 use crate::error::{Result, require};
@@ -60,16 +60,19 @@ pub(crate) struct Solved<T> {
     pub parts: Solution<T>,
 }
 
-/// A request's position, its mode, and the nodes that it needs.
-type Entry<T> = (usize, Mode<T>, f64);
+/// A request that waits for its group.
+struct Entry<T> {
+    /// Among the requests.
+    position: usize,
+    mode: Mode<T>,
+    needed_nodes: f64,
+}
 
 pub(crate) struct Solver<T> {
     grids: Grids<T>,
     hole: Hole<T>,
     /// Ω_r and Ω_φ.
     pub frequencies: [T; 2],
-    /// Multiplies every mode's number of nodes.
-    pub oversampling: f64,
 }
 
 /// The radial functions of one GPU dispatch stay under this many nodes. A mode has at least one.
@@ -79,7 +82,7 @@ impl<T: Working> Solver<T> {
     pub fn new(motion: Motion<T>) -> Self {
         let grids = Grids::new(motion);
         let hole = Hole { a: motion.a, kappa: motion.kappa() };
-        Self { frequencies: grids.path.frequencies(), grids, hole, oversampling: 1.0 }
+        Self { frequencies: grids.path.frequencies(), grids, hole }
     }
 
     pub fn motion(&self) -> &Motion<T> {
@@ -106,34 +109,36 @@ impl<T: Working> Solver<T> {
             let ModeIndex { l, m, n } = request.index;
             let mode = Mode { l, m, omega: self.omega(request.index) };
             let needed = self.grids.needed(request.index, mode.omega.to_f64(), request.accuracy)
-                * request.oversampling
-                * self.oversampling;
+                * request.oversampling;
             require!(
                 needed <= MAX_NODES as f64,
                 "the mode ({l}, {m}, {n}) oscillates too fast on this orbit: it needs {needed:.0} nodes, and the limit is {MAX_NODES}"
             );
-            order.push((position, mode, needed));
+            order.push(Entry { position, mode, needed_nodes: needed });
         }
-        // Lanes share their steps and nodes, so like goes with like, and the dearest go first.
-        let horizon = |position: usize| requests[position].horizon;
-        order.sort_by(|x, y| horizon(y.0).cmp(&horizon(x.0)).then(y.2.total_cmp(&x.2)));
-        let modes: Vec<Mode<T>> = order.iter().map(|entry| entry.1).collect();
+        // The lanes of a group share their steps and nodes, so similar modes go together. The most
+        // expensive go first, which balances the threads.
+        let horizon = |entry: &Entry<T>| requests[entry.position].horizon;
+        order.sort_by(|x, y| horizon(y).cmp(&horizon(x)).then(y.needed_nodes.total_cmp(&x.needed_nodes)));
+        let modes: Vec<Mode<T>> = order.iter().map(|entry| entry.mode).collect();
         let groups: Vec<Group<T>> = (order.chunks(T::GROUP).zip(modes.chunks(T::GROUP)))
             .map(|(entries, modes)| Group {
                 hole: self.hole,
-                nodes: self.grids.nodes(entries.iter().map(|entry| entry.2).fold(0.0, f64::max)),
+                nodes: self.grids.nodes(entries.iter().map(|entry| entry.needed_nodes).fold(0.0, f64::max)),
                 modes,
-                accuracy: entries.iter().map(|entry| requests[entry.0].accuracy).fold(1.0, f64::min),
-                horizon: horizon(entries[0].0),
+                accuracy: entries.iter().map(|entry| requests[entry.position].accuracy).fold(1.0, f64::min),
+                horizon: horizon(&entries[0]),
                 observer: None,
             })
             .collect();
 
         let finish_group = |(entries, solutions): (&[Entry<T>], Vec<Solution<T>>)| -> Vec<R> {
-            let finish = |(entry, parts): (&Entry<T>, _)| {
-                finish(&requests[entry.0], self.amplitudes(&requests[entry.0], entry.1.omega, parts))
-            };
-            entries.iter().zip(solutions).map(finish).collect()
+            let mut results = Vec::with_capacity(entries.len());
+            for (entry, parts) in entries.iter().zip(solutions) {
+                let request = &requests[entry.position];
+                results.push(finish(request, self.amplitudes(request, entry.mode.omega, parts)));
+            }
+            results
         };
         let chunks = order.par_chunks(T::GROUP);
         let results: Vec<Vec<R>> = match backend.gpu() {
@@ -144,21 +149,23 @@ impl<T: Working> Solver<T> {
         };
         let mut placed: Vec<Option<R>> = requests.iter().map(|_| None).collect();
         for (entry, result) in order.iter().zip(results.into_iter().flatten()) {
-            placed[entry.0] = Some(result);
+            placed[entry.position] = Some(result);
         }
         Ok(placed.into_iter().flatten().collect())
     }
 
     fn amplitudes(&self, request: &Request, omega: T, parts: Solution<T>) -> Solved<T> {
         let zero = Complex::real(omega.constant(0.0));
-        let (mut amplitudes, mut bulk) = ([zero; 2], [0.0; 2]);
+        let mut amplitudes = [zero; 2];
+        let mut bulk = [0.0; 2];
         // A circular orbit has no radial harmonics, and its single node could not cancel them.
         let sides = match request.index.n != 0 && self.motion().e.to_f64() == 0.0 {
             true => 0,
             false => 1 + usize::from(request.horizon),
         };
         for side in 0..sides {
-            let (factor, integral) = (parts.factors[side], parts.integrals[side]);
+            let factor = parts.factors[side];
+            let integral = parts.integrals[side];
             amplitudes[side] = factor * integral.sum;
             bulk[side] = (factor.re.to_f64().abs() + factor.im.to_f64().abs()) * integral.bulk;
         }
@@ -176,7 +183,8 @@ impl<T: Working> Solver<T> {
 fn solve_on_gpu<T: Working>(gpu: &Gpu, groups: &[Group<T>]) -> Result<Vec<Vec<Solution<T>>>> {
     let mut solved = Vec::with_capacity(groups.len());
     while solved.len() < groups.len() {
-        let (rest, mut nodes) = (&groups[solved.len()..], 0);
+        let rest = &groups[solved.len()..];
+        let mut nodes = 0;
         let fits = |group: &&Group<T>| {
             nodes += group.nodes.len() * group.modes.len();
             nodes <= NODES_PER_DISPATCH
@@ -219,7 +227,11 @@ mod tests {
 
         #[test]
         fn a_mode_is_as_accurate_as_requested(
-            (a, e, log_gap) in (-0.999..0.999_f64, 0.001..0.88_f64, -2.5..2.0_f64),
+            (a, e, log_gap) in prop_oneof![
+                (-0.999..0.999_f64, 0.001..0.91_f64, -2.7..2.0_f64),
+                // Beside a nearly extremal horizon, the phase peaks sharply near pericentre.
+                (0.99..0.999_f64, 0.6..0.91_f64, -2.7..-1.0_f64),
+            ],
             (l, lag, height, digits) in (2..30_u32, 0..5_i32, 0.01..1.4_f64, 5..11_i32),
         ) {
             let solver = Solver::new(Motion::new(a, separatrix(a, e).unwrap() + 10_f64.powf(log_gap), e, 0.0));

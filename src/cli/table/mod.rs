@@ -1,0 +1,6 @@
+//! `kerrspiral table`.
+
+mod command;
+mod report;
+
+pub(super) use command::{Args, open, run};
