@@ -6,6 +6,7 @@
 //! | inspirals and their spin shifts, in memory | [`Evolver`] |
 //! | the same for a catalogue or a population, on disk | [`batch`] |
 //! | the strain, or signal-to-noise ratios | [`Waveform`], [`signal_to_noise`] |
+//! | SNRs on the sky, and errors from Fisher matrices | [`measure`] |
 //! | one orbit, one Teukolsky mode, or the fluxes | [`Orbit`], [`mode`], [`flux()`] |
 //! | a table of rates of your own | [`build_table`] |
 //!
@@ -36,6 +37,7 @@ mod npy;
 mod orbit;
 #[cfg(feature = "plot")]
 pub mod plot;
+mod quadrature;
 #[doc(hidden)]
 pub mod records;
 mod select;
@@ -49,15 +51,16 @@ pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
 
 pub use device::{Adapter, Backend, BackendChoice, Precision, adapters};
-pub use inspiral::{
-    Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Start, State, Status, System,
-};
+pub use inspiral::{Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Start, State, Status, System};
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use shard::Shard;
-pub use signal::{Loudness, NoiseCurve, Waveform, WaveformOptions, signal_to_noise};
+pub use signal::{
+    Errors, FisherOptions, Loudness, Measurement, NoiseCurve, Orientation, Parameter, Source, Waveform,
+    WaveformOptions, measure, signal_to_noise,
+};
 pub use table::{
-    CheckedPoint, CheckedSlopes, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings, build_table,
-    extend_table, merge_tables,
+    CheckedPoint, CheckedSlopes, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings,
+    build_table, extend_table, merge_tables,
 };
 #[cfg(feature = "mpfr")]
 pub use teukolsky::{DecimalOrbit, mode_to_digits};

@@ -10,5 +10,5 @@ mod tuning;
 
 pub(crate) use balance::Balance;
 pub(crate) use sum::Sum;
-pub use total::{Flux, Fluxes, flux};
 pub(crate) use total::MAX_SPIN;
+pub use total::{Flux, Fluxes, flux};

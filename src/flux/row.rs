@@ -171,7 +171,8 @@ impl Row {
         let envelope = peaks.iter().rev().fold(0.0, |inner, peak| peak.max(steepest * inner));
         let ratio = (envelope / peaks[1]).max(steepest);
         // Modes that rise outward may lead to a hump, unless they are hopelessly weak.
-        let windows_left = if ratio < FALLING { ratio / (1.0 - ratio) } else { (30.0 * ratio * ratio).min(1e6) };
+        let windows_left =
+            if ratio < FALLING { ratio / (1.0 - ratio) } else { (30.0 * ratio * ratio).min(1e6) };
         // A mode weighs about half of its window's peak.
         let tail = envelope * windows_left * 0.5 * f64::from(window);
         if tail <= rules.threshold {

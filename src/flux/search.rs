@@ -162,7 +162,11 @@ impl<'a, T: Working> Chain<'a, T> {
             row.accuracy = (self.rules.threshold / exposure).min((self.rules.threshold / floor).sqrt() * 0.1);
         }
         // A NaN, from a parent of no weight, gets the coarsest accuracy too.
-        row.accuracy = if row.accuracy < COARSEST_ACCURACY { row.accuracy.max(FINEST_ACCURACY) } else { COARSEST_ACCURACY };
+        row.accuracy = if row.accuracy < COARSEST_ACCURACY {
+            row.accuracy.max(FINEST_ACCURACY)
+        } else {
+            COARSEST_ACCURACY
+        };
         row
     }
 
@@ -215,7 +219,8 @@ impl<'a, T: Working> Chain<'a, T> {
             return None;
         }
         let before = k.checked_sub(2).and_then(|k| self.weight(shell, k));
-        let ratio = before.map_or(1.0, |before| (SIDEWAYS_MARGIN * weight / before).clamp(FASTEST_RATIO, 1.0));
+        let ratio =
+            before.map_or(1.0, |before| (SIDEWAYS_MARGIN * weight / before).clamp(FASTEST_RATIO, 1.0));
         // Next to m = 0 the horizon's flux is no guide to the row beyond, but the row before is.
         let before =
             k.checked_sub(2).and_then(|k| self.shells[shell][k].as_ref()).filter(|_| k.abs_diff(l) <= 1);
@@ -230,7 +235,8 @@ impl<'a, T: Working> Chain<'a, T> {
     /// Opens the rows of lower m that are likely to matter.
     fn widen(&mut self, shell: usize) {
         for k in 0..self.shells[shell].len() {
-            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.rules.threshold) else {
+            let Some((_, ratio)) = self.beyond(shell, k).filter(|beyond| beyond.0 > self.rules.threshold)
+            else {
                 continue;
             };
             let Some(like) = &self.shells[shell][k] else { continue };
@@ -289,11 +295,13 @@ impl<'a, T: Working> Chain<'a, T> {
     fn child(&self, shell: usize, k: usize) -> Option<Row> {
         let parent = self.shells[shell][k].as_ref()?;
         let weight = self.weight(shell, k)?;
-        let decay = parent.parent_weight.map_or(UNKNOWN_RATIO, |before| (ROW_MARGIN * weight / before).min(1.0));
+        let decay =
+            parent.parent_weight.map_or(UNKNOWN_RATIO, |before| (ROW_MARGIN * weight / before).min(1.0));
         if k > 1 && weight * decay < self.rules.threshold {
             return None;
         }
-        let [low, high] = parent.above(&self.scales, self.rules.threshold / (decay * f64::from(self.window())))?;
+        let [low, high] =
+            parent.above(&self.scales, self.rules.threshold / (decay * f64::from(self.window())))?;
         // A parent with m ≤ 0 ends at ω = 0 before its n is low enough to show the child's peak.
         let is_cut_short = parent.m <= 0 && parent.reaches_zero_frequency();
         let low = if is_cut_short { low.min(0) } else { low + self.drift as i32 };

@@ -62,7 +62,8 @@ impl Sum {
             let fluxes = DualFluxes::of(&spectrum.terms);
             modes += spectrum.terms.len();
             let energy = fluxes.energy[0].value;
-            let left_out = (spectrum.error[0] / energy).max(spectrum.error[1] / fluxes.angular_momentum[0].value);
+            let left_out =
+                (spectrum.error[0] / energy).max(spectrum.error[1] / fluxes.angular_momentum[0].value);
             error = left_out + quadrature_error(&solver, &spectrum.terms, aim, backend)? / energy;
             if error <= tolerance {
                 let l_max = spectrum.terms.iter().map(|term| term.index.l).max().unwrap_or(2);
@@ -89,13 +90,19 @@ fn energy(term: &Term) -> f64 {
 
 /// Solves the strongest mode of each part of the sum again on more nodes, and scales the change in
 /// its energy flux up to that part.
-fn quadrature_error<T: Working>(solver: &Solver<T>, terms: &[Term], tolerance: f64, backend: &Backend) -> Result<f64> {
+fn quadrature_error<T: Working>(
+    solver: &Solver<T>,
+    terms: &[Term],
+    tolerance: f64,
+    backend: &Backend,
+) -> Result<f64> {
     let accuracy = (tolerance * FIRST_ACCURACY).max(FINEST_ACCURACY);
     let parts = terms.chunks(terms.len().div_ceil(CHECKED_PARTS));
     let mut strongest = Vec::new();
     let mut requests = Vec::new();
     for part in parts.clone() {
-        let term = part.iter().max_by(|x, y| energy(x).total_cmp(&energy(y))).expect("a chunk is never empty");
+        let term =
+            part.iter().max_by(|x, y| energy(x).total_cmp(&energy(y))).expect("a chunk is never empty");
         let horizon = term.horizon_share > 0.0;
         requests.push(Request { index: term.index, accuracy, horizon, oversampling: CHECK_OVERSAMPLING });
         strongest.push(energy(term));

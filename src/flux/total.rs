@@ -88,7 +88,10 @@ fn check_orbit(orbit: &Orbit) -> Result<()> {
     let a = orbit.a();
     require!(a.abs() <= MAX_SPIN, "a = {a} is too near extremal for a flux: |a| must be at most {MAX_SPIN}");
     let e = orbit.e();
-    require!(e <= MAX_ECCENTRICITY, "e = {e} is too eccentric for a flux: it must be from 0 to {MAX_ECCENTRICITY}");
+    require!(
+        e <= MAX_ECCENTRICITY,
+        "e = {e} is too eccentric for a flux: it must be from 0 to {MAX_ECCENTRICITY}"
+    );
     let p = orbit.p();
     let nearest = orbit.separatrix() + MIN_GAP;
     require!(

@@ -153,6 +153,10 @@ impl Evolver {
         total
     }
 
+    pub(crate) fn table(&self) -> &Table {
+        &self.table
+    }
+
     pub(crate) fn backend(&self) -> &Backend {
         &self.backend
     }

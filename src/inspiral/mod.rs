@@ -1,14 +1,17 @@
 //! Inspirals: the adiabatic evolution of many systems, with the shifts that the secondary's spin causes.
 
+mod derivatives;
 mod evolver;
 mod gpu;
 mod outcome;
 mod prepare;
 mod refusal;
+mod schedule;
 mod system;
 mod track;
 mod units;
 
+pub(crate) use derivatives::{Instant, PhaseDerivatives, instants, mass_slopes};
 pub use evolver::{Evolved, Evolver};
 pub use outcome::{Flags, Inspiral, State, Status};
 pub use system::{MassRatio, Options, Start, System};

@@ -171,6 +171,8 @@ impl Flags {
     pub const STARTS_AT_EDGE: Self = Self(8);
     /// m2/m1 is above 1e-3.
     pub const LARGE_MASS_RATIO: Self = Self(16);
+    /// The errors from the Fisher matrix are only rough: see [`Errors::is_rough`](crate::Errors::is_rough).
+    pub const ROUGH_ERRORS: Self = Self(32);
 
     /// Every flag, with its name and meaning.
     pub const ALL: &[(Self, &str, &str)] = &[
@@ -191,6 +193,11 @@ impl Flags {
             "time_to_plunge reached beyond the table: the row starts at its edge, and t is the time it has",
         ),
         (Self::LARGE_MASS_RATIO, "large_mass_ratio", "m2/m1 > 1e-3"),
+        (
+            Self::ROUGH_ERRORS,
+            "rough_errors",
+            "the errors are rough: the signal leaves some direction free, or measures the orbit poorly",
+        ),
     ];
 
     /// The number stored in `summary.npy`.

@@ -4,11 +4,11 @@ use kerrspiral_kernels::inspiral::{self as kernel, DenseOutput, Point};
 
 use super::outcome::{Inspiral, State};
 use super::prepare::{Prepared, kernel_settings};
-use super::system::{Options, System};
+use super::system::{MassRatio, Options, System};
 use super::units::Units;
 use crate::error::{Error, Result};
 use crate::orbit::motion::Motion;
-use crate::table::Table;
+use crate::table::{Section, Table};
 use crate::units::GIGAPARSEC_SECONDS;
 
 /// An inspiral with the values at the nodes of all its steps. Reading it interpolates them, by theory (6.4).
@@ -18,6 +18,8 @@ pub(crate) struct Track {
     pub units: Units,
     /// The gap at the start and at the end.
     pub gaps: [f64; 2],
+    pub(super) mass_ratio: MassRatio,
+    table: Table,
     prepared: Prepared,
     steps: DenseOutput,
 }
@@ -40,7 +42,16 @@ impl Track {
             return Err(Error::Input(inspiral.status.meaning().into()));
         }
         let gaps = [outcome.initial_gap(), outcome.end.gap];
-        Ok(Self { system: prepared.system, inspiral, units: prepared.units, gaps, prepared, steps })
+        Ok(Self {
+            system: prepared.system,
+            inspiral,
+            units: prepared.units,
+            gaps,
+            mass_ratio: options.mass_ratio,
+            table: table.clone(),
+            prepared,
+            steps,
+        })
     }
 
     /// The track at this many seconds from its start. Beyond an end it has the values of that end.
@@ -55,6 +66,11 @@ impl Track {
 
     fn moment(&self, point: &Point) -> Moment {
         Moment { gap: point.gap, state: self.prepared.state(point) }
+    }
+
+    /// The table at this track's spin.
+    pub(super) fn section(&self) -> Section<'_> {
+        Section::new(&self.table.bands()[self.prepared.band], self.system.a)
     }
 
     /// The geodesic that has the p and e of a state of this track.

@@ -11,5 +11,5 @@ mod spherical;
 
 pub(crate) use amplitudes::{Amplitudes, MAX_NODES, NodeOrbit};
 pub(crate) use selection::{Harmonic, Selection};
-pub(crate) use spectrum::{Spectrum, significant_modes};
-pub(crate) use spherical::spherical_harmonics;
+pub(crate) use spectrum::{Spectrum, significant_modes, weighted_modes};
+pub(crate) use spherical::{spherical_harmonics, spherical_harmonics_with_slopes};

@@ -35,7 +35,17 @@ pub(crate) fn significant_modes(
     tolerance: f64,
     accuracy: f64,
 ) -> Result<Vec<ExpandedMode>> {
-    let terms = search(&Solver::new(geodesic), Measure::Strain(&|_| 1.0), tolerance, &Backend::cpu())?.terms;
+    weighted_modes(geodesic, &|_| 1.0, tolerance, accuracy)
+}
+
+/// Like [`significant_modes`], for the power times a `weight` that depends on ω.
+pub(crate) fn weighted_modes(
+    geodesic: Motion<f64>,
+    weight: &(dyn Fn(f64) -> f64 + Sync),
+    tolerance: f64,
+    accuracy: f64,
+) -> Result<Vec<ExpandedMode>> {
+    let terms = search(&Solver::new(geodesic), Measure::Strain(weight), tolerance, &Backend::cpu())?.terms;
     let solved: Vec<SolvedMode> = terms
         .into_iter()
         .map(|term| SolvedMode { index: term.index, omega: term.omega.value, c_plus: term.amplitude })

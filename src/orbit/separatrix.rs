@@ -1,6 +1,6 @@
 //! The separatrix: the smallest p of a stable orbit, theory (1.13) to (1.15).
 
-use kerrspiral_kernels::number::{Dual, Scalar};
+use kerrspiral_kernels::number::{Dual, Real, Scalar};
 
 use super::motion::Motion;
 use crate::error::{Result, require};
@@ -76,16 +76,35 @@ impl Separatrix {
 
     /// s = dp_s/de at e = 0, theory (1.15).
     pub fn initial_slope(&self) -> f64 {
-        let root = self.newton(Dual::variable(0.0), Dual::fixed(self.root_isco));
+        let root = newton_step(Dual::fixed(self.a), Dual::variable(0.0), Dual::fixed(self.root_isco));
         self.isco() + 2.0 * root.value * root.delta
     }
 
     /// dp_s/de, with its derivative in σ.
     pub fn slope(&self, e: f64) -> Dual<f64> {
         let e = Dual::variable(e);
-        let root = self.newton(e, Dual::fixed(self.root_radius(e.value)));
+        let root = newton_step(Dual::fixed(self.a), e, Dual::fixed(self.root_radius(e.value)));
         let p = root * root * (e + 1.0);
         Dual::new(p.delta, self.shift_at(p, e).delta)
+    }
+
+    /// p_s(e), and its derivatives in e and in a.
+    pub fn with_slopes(&self, e: f64) -> [f64; 3] {
+        let root = Dual::fixed(self.root_radius(e));
+        let edge = |a: Dual<f64>, e: Dual<f64>| newton_step(a, e, root).square() * (e + 1.0);
+        let along_e = edge(Dual::fixed(self.a), Dual::variable(e));
+        let along_a = edge(Dual::variable(self.a), Dual::fixed(e));
+        [along_e.value, along_e.delta, along_a.delta]
+    }
+
+    /// r_I and s of theory (1.15), with their derivatives in a.
+    pub fn circular_limit_by_a(&self) -> [Dual<f64>; 2] {
+        let a = Dual::variable(self.a);
+        let zero = Dual::fixed(0.0);
+        let root = newton_step(a, zero, Dual::fixed(self.root_isco));
+        let root_by_e = newton_step(Dual::fixed(a), Dual::variable(zero), Dual::fixed(root)).delta;
+        let isco = root * root;
+        [isco, isco + root * root_by_e * 2.0]
     }
 
     /// δp_s = ∂p_s/∂σ at σ = 0, theory (1.15).
@@ -135,24 +154,23 @@ impl Separatrix {
         let mut root = self.root_isco + e * (self.root_bound - self.root_isco);
         for _ in 0..MAX_NEWTON_STEPS {
             let previous = root;
-            root = self.newton(e, previous);
+            root = newton_step(self.a, e, previous);
             if (root - previous).abs() < LAST_NEWTON_STEP {
                 break;
             }
         }
         root
     }
+}
 
-    /// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a², theory (1.14).
-    ///
-    /// Started on the root with a dual `e`, the step gives the root's derivative in e.
-    fn newton<T: Scalar>(&self, e: T, y: T) -> T {
-        let quartic = e + 1.0;
-        let quadratic = e * 2.0 + 6.0;
-        let square = y * y;
-        let value =
-            (quartic * square - quadratic) * square + y * (8.0 * self.a) + (e - 3.0) * (self.a * self.a);
-        let slope = (quartic * square * 4.0 - quadratic * 2.0) * y + 8.0 * self.a;
-        y - value / slope
-    }
+/// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a², theory (1.14).
+///
+/// Started on the root with a dual `a` or `e`, the step gives the root's derivative in it.
+fn newton_step<T: Scalar>(a: T, e: T, y: T) -> T {
+    let quartic = e + 1.0;
+    let quadratic = e * 2.0 + 6.0;
+    let square = y * y;
+    let value = (quartic * square - quadratic) * square + y * (a * 8.0) + (e - 3.0) * (a * a);
+    let slope = (quartic * square * 4.0 - quadratic * 2.0) * y + a * 8.0;
+    y - value / slope
 }

@@ -66,7 +66,7 @@ impl SeenOrbit {
             SEARCH_SHARE * options.mode_tolerance,
             options.series_accuracy(),
         )?;
-        let mut observer = Observer::new(options.theta, options.phi);
+        let mut observer = Observer::new(options, orbit.geodesic.a);
         let mut modes = Vec::with_capacity(found.len());
         for mode in found {
             modes.push((mode.index, observer.project(mode.index.m, mode.amplitude, &mode.expansion)));

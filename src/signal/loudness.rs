@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
+use super::lines::power_trend;
 use super::noise::{NoiseCurve, STEP};
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
@@ -104,7 +105,7 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
         let per_nu = radial_ratio * pericentre_frequency;
         let shifts = by_m_m * per_m * per_m + by_m_nu * per_m * per_nu + by_nu_nu * per_nu * per_nu;
 
-        let weight = (time(step + 1.0) - time(step)) * trend(state.p, state.e);
+        let weight = (time(step + 1.0) - time(step)) * power_trend(state.p, state.e);
         // At the edge of the detector's band, interpolation can undershoot zero.
         power += weight * total.max(0.0);
         squared_shift += weight * shifts.max(0.0);
@@ -116,11 +117,6 @@ fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize)
 /// The frequency in Hz of ω = 1/M.
 fn hertz(track: &Track) -> f64 {
     (TAU * track.units.mass).recip()
-}
-
-/// The main trend of the strain's power. Dividing it out makes the spectra easier to interpolate.
-fn trend(p: f64, e: f64) -> f64 {
-    (1.0 - e * e).powf(1.25) / (p * p)
 }
 
 /// Where the nodes stand. They are Lobatto nodes in ln(1 + gap).
@@ -222,7 +218,7 @@ fn lines(geodesic: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance:
     for (harmonic, (omega, power)) in harmonics {
         let m = f64::from(harmonic.m);
         let nu = omega / geodesic.fastest_turn();
-        let power = power / trend(geodesic.p, geodesic.e);
+        let power = power / power_trend(geodesic.p, geodesic.e);
         let moments = [1.0, m * m, 2.0 * m * nu, nu * nu].map(|factor| factor * power);
         lines.push(Line { offset: nu.ln() / STEP, moments });
     }

@@ -1,16 +1,28 @@
-//! What a detector sees of an inspiral: the strain, and its signal-to-noise ratio.
+//! What a detector sees of an inspiral: the strain, its signal-to-noise ratio, and the errors of its parameters.
 
 mod choice;
+mod fisher;
+mod frame;
 mod gpu;
+mod heard;
+mod lines;
+mod lisa;
 mod loudness;
+mod measurement;
 mod noise;
 mod observed;
 mod observer;
 mod options;
 mod segments;
+mod sensitivities;
+mod spectra;
+mod vector;
 mod waveform;
 
+pub use fisher::{Errors, FisherOptions, Parameter};
+pub use frame::Orientation;
 pub use loudness::{Loudness, signal_to_noise};
+pub use measurement::{Measurement, Source, measure};
 pub use noise::NoiseCurve;
 pub use options::WaveformOptions;
 pub use waveform::Waveform;

@@ -1,8 +1,9 @@
 //! Sensitivity curves.
 
-use std::f64::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::lisa::mean_response;
+use super::sensitivities::{ROBSON_FOREGROUNDS, karnesis_foreground, robson, robson_foreground, scird};
 use crate::error::{Error, Result, require};
 
 /// The range of ln(f/Hz) that is tabulated. It holds 1e-12 to 1e6 Hz. Outside it a detector is deaf.
@@ -15,18 +16,15 @@ const SEARCH_FALL: i32 = 8;
 /// The least weight of a search within a curve, which keeps the search's totals above zero.
 const SEARCH_FLOOR: f64 = 1e-200;
 
-/// Years of observation, and α, β, κ, γ and f_k of the galactic foreground: table 1 of Robson, Cornish
-/// and Liu (arXiv:1803.01944).
-const FOREGROUNDS: [(f64, [f64; 5]); 4] = [
-    (0.5, [0.133, 243.0, 482.0, 917.0, 0.00258]),
-    (1.0, [0.171, 292.0, 1020.0, 1680.0, 0.00215]),
-    (2.0, [0.165, 299.0, 611.0, 1340.0, 0.00173]),
-    (4.0, [0.138, -221.0, 521.0, 1680.0, 0.00113]),
-];
+/// The shortest and the longest mission, in years, for the foreground of Karnesis et al.
+const MISSIONS: [f64; 2] = [0.5, 10.0];
 
 #[derive(Clone, Debug)]
 enum Source {
-    Lisa(Option<(f64, [f64; 5])>),
+    /// With the years of its foreground, and that fit.
+    Robson(Option<(f64, [f64; 5])>),
+    /// With the years of its foreground.
+    Scird(Option<f64>),
     /// (ln f, ln S), ascending.
     Points(Arc<[(f64, f64)]>),
 }
@@ -37,23 +35,41 @@ pub struct NoiseCurve {
     source: Source,
     /// 1/S at equal steps in ln f.
     weights: Arc<[f64]>,
+    /// 1/N of the channels A and E at the same frequencies. It is made when it is first needed.
+    channel_weights: Arc<OnceLock<Vec<f64>>>,
 }
 
 impl NoiseCurve {
     /// LISA's sensitivity: equations 1, 10, 11 and 13 of Robson, Cornish and Liu (arXiv:1803.01944).
     pub fn lisa() -> Self {
-        Self::new(Source::Lisa(None))
+        Self::new(Source::Robson(None))
     }
 
     /// The same with the galactic foreground (their equation 14) that is left after 0.5, 1, 2 or 4 years.
     pub fn lisa_with_foreground(years: f64) -> Result<Self> {
-        let fit = FOREGROUNDS.into_iter().find(|fit| fit.0 == years);
+        let fit = ROBSON_FOREGROUNDS.into_iter().find(|fit| fit.0 == years);
         let unknown = || {
             Error::Input(format!(
-                "foreground = {years} has no published fit: it must be 0.5, 1, 2 or 4 years"
+                "foreground = {years} has no published fit: it must be 0.5, 1, 2 or 4 years; the sensitivity scird takes any from 0.5 to 10"
             ))
         };
-        Ok(Self::new(Source::Lisa(Some(fit.ok_or_else(unknown)?))))
+        Ok(Self::new(Source::Robson(Some(fit.ok_or_else(unknown)?))))
+    }
+
+    /// The noise of the LISA Science Requirements Document, over the true response of A and E.
+    pub fn scird() -> Self {
+        Self::new(Source::Scird(None))
+    }
+
+    /// The same with the galactic foreground that is left after 0.5 to 10 years, by the fit of
+    /// Karnesis et al. (arXiv:2103.14598).
+    pub fn scird_with_foreground(years: f64) -> Result<Self> {
+        let [shortest, longest] = MISSIONS;
+        require!(
+            (shortest..=longest).contains(&years),
+            "foreground = {years} is out of range: the mission must last from {shortest} to {longest} years"
+        );
+        Ok(Self::new(Source::Scird(Some(years))))
     }
 
     /// A curve through (Hz, 1/Hz) points with rising frequencies, joined by power laws. Outside them
@@ -78,18 +94,19 @@ impl NoiseCurve {
     }
 
     fn new(source: Source) -> Self {
-        let mut curve = Self { source, weights: Arc::new([]) };
-        let steps = ((RANGE[1] - RANGE[0]) / STEP) as usize;
-        let frequencies = (0..=steps).map(|step| (RANGE[0] + STEP * step as f64).exp());
-        curve.weights = frequencies.map(|frequency| curve.density(frequency).recip()).collect();
+        let mut curve = Self { source, weights: Arc::new([]), channel_weights: Arc::default() };
+        curve.weights = frequencies().map(|frequency| curve.density(frequency).recip()).collect();
         curve
     }
 
     /// The density at `frequency`, in 1/Hz; infinite where the detector is deaf.
     pub fn density(&self, frequency: f64) -> f64 {
         match &self.source {
-            Source::Lisa(foreground) => {
-                lisa(frequency) + foreground.map_or(0.0, |(_, fit)| galaxy(frequency, fit))
+            Source::Robson(foreground) => {
+                robson(frequency) + foreground.map_or(0.0, |(_, fit)| robson_foreground(frequency, fit))
+            }
+            Source::Scird(years) => {
+                scird(frequency) + years.map_or(0.0, |years| karnesis_foreground(frequency, years))
             }
             Source::Points(points) => {
                 let log = frequency.ln();
@@ -109,8 +126,10 @@ impl NoiseCurve {
     /// Identifies the curve in a run's record.
     pub fn fingerprint(&self) -> String {
         match &self.source {
-            Source::Lisa(None) => "lisa".into(),
-            Source::Lisa(Some((years, _))) => format!("lisa with the foreground of {years} years"),
+            Source::Robson(None) => "lisa".into(),
+            Source::Robson(Some((years, _))) => format!("lisa with the foreground of {years} years"),
+            Source::Scird(None) => "scird".into(),
+            Source::Scird(Some(years)) => format!("scird with the foreground of {years} years"),
             Source::Points(points) => {
                 // Single precision hides the last bit of the platform's logarithm.
                 let bytes: Vec<u8> = points
@@ -133,10 +152,27 @@ impl NoiseCurve {
         self.weights.get((position + 0.5) as usize).copied().filter(|_| position > 0.0).unwrap_or(0.0)
     }
 
+    /// 1/N, where N = ℛS is the noise in each of the channels A and E: theory (8.13).
+    pub(super) fn channel_weight(&self, frequency: f64) -> f64 {
+        let weights = self.channel_weights.get_or_init(|| self.tabulate_channel_weights());
+        let position = Self::position(frequency);
+        match weights.get(position as usize..).and_then(<[f64]>::first_chunk) {
+            Some([below, above]) if position > 0.0 => below + position.fract() * (above - below),
+            _ => 0.0,
+        }
+    }
+
+    fn tabulate_channel_weights(&self) -> Vec<f64> {
+        frequencies()
+            .zip(self.weights.iter())
+            .map(|(frequency, weight)| weight / mean_response(frequency))
+            .collect()
+    }
+
     /// 1/S, continued beyond a user's curve so that a search for modes is led towards its band.
     pub(super) fn search_weight(&self, frequency: f64) -> f64 {
         let [low, high] = match &self.source {
-            Source::Lisa(_) => RANGE,
+            Source::Robson(_) | Source::Scird(_) => RANGE,
             Source::Points(points) => [points[0].0, points[points.len() - 1].0],
         };
         // Two steps inside an end, the table of weights is surely within the curve.
@@ -148,20 +184,8 @@ impl NoiseCurve {
     }
 }
 
-/// Equations 1, 10, 11 and 13 of Robson, Cornish and Liu, with their numbers, in metres and Hz.
-fn lisa(f: f64) -> f64 {
-    let arm = 2.5e9_f64;
-    let transfer = 19.09e-3;
-    let metrology = 1.5e-11_f64.powi(2) * (1.0 + (2e-3 / f).powi(4));
-    let acceleration = 3e-15_f64.powi(2) * (1.0 + (0.4e-3 / f).powi(2)) * (1.0 + (f / 8e-3).powi(4));
-    let link = metrology + 2.0 * (1.0 + (f / transfer).cos().powi(2)) * acceleration / (2.0 * PI * f).powi(4);
-    10.0 / (3.0 * arm * arm) * link * (1.0 + 0.6 * (f / transfer).powi(2))
-}
-
-/// Their equation 14. The factor 1.8e-44 is twice their amplitude A.
-fn galaxy(f: f64, [alpha, beta, kappa, gamma, knee]: [f64; 5]) -> f64 {
-    // 1 + tanh x is 2/(1 + e^(−2x)); taking logarithms keeps 0·∞ out at high frequency.
-    let argument = -2.0 * gamma * (knee - f);
-    let cut = argument.max(0.0) + (-argument.abs()).exp().ln_1p();
-    1.8e-44 * f.powf(-7.0 / 3.0) * (beta * f * (kappa * f).sin() - f.powf(alpha) - cut).exp()
+/// The frequencies of the table of weights.
+fn frequencies() -> impl Iterator<Item = f64> {
+    let steps = ((RANGE[1] - RANGE[0]) / STEP) as usize;
+    (0..=steps).map(|step| (RANGE[0] + STEP * step as f64).exp())
 }

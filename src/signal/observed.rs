@@ -35,7 +35,7 @@ impl Observed {
         let count = options.amplitude_nodes.unwrap_or(if barely_moves { 2 } else { FIRST_NODES });
         let amplitudes = Amplitudes::solve(track, selection, count, options.series_accuracy())?;
 
-        let mut observer = Observer::new(options.theta, options.phi);
+        let mut observer = Observer::new(options, track.system.a);
         let mut values = Vec::with_capacity(count);
         for node in amplitudes.nodes() {
             values.push(project(&mut observer, amplitudes.selection(), &node.spectrum, &harmonics));

@@ -5,12 +5,16 @@ use std::ops::Mul;
 
 use num_complex::Complex64;
 
+use super::frame::Frame;
+use super::options::WaveformOptions;
 use crate::modes::spherical_harmonics;
 
 /// A direction (θ, φ). It keeps the spherical harmonics that it has needed so far.
 pub(super) struct Observer {
     cos_theta: f64,
     phi: f64,
+    /// The factor of h₊ − i h× that turns it into the observer's basis of polarisation.
+    turn: Complex64,
     by_m: BTreeMap<i32, Basis>,
 }
 
@@ -25,8 +29,15 @@ struct Basis {
 }
 
 impl Observer {
-    pub fn new(theta: f64, phi: f64) -> Self {
-        Self { cos_theta: theta.cos(), phi, by_m: BTreeMap::new() }
+    /// The observer of an orbit around a black hole of signed spin `a`.
+    pub fn new(options: &WaveformOptions, a: f64) -> Self {
+        let by_m = BTreeMap::new();
+        match options.orientation.map(|orientation| Frame::new(&orientation, a)) {
+            Some(frame) => {
+                Self { cos_theta: frame.theta.cos(), phi: frame.phi, turn: frame.to_ecliptic(), by_m }
+            }
+            None => Self { cos_theta: options.theta.cos(), phi: options.phi, turn: Complex64::ONE, by_m },
+        }
     }
 
     /// A_mn and A_(−m,−n) of theory (7.9), for the amplitude `factor` Σ_j `coefficients[j − j₀]` Y_jm.
@@ -38,7 +49,7 @@ impl Observer {
         let factor = factor * basis.azimuth;
         let direct: Complex64 = dot(coefficients, &basis.direct).into();
         let mirrored: Complex64 = dot(coefficients, &basis.mirrored).into();
-        [factor * direct, (factor * mirrored).conj()]
+        [factor * direct * self.turn, (factor * mirrored).conj() * self.turn]
     }
 
     /// The basis of this m, with at least `count` harmonics.

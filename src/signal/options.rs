@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::frame::Orientation;
 use crate::error::{Result, require};
 use crate::modes::MAX_NODES;
 
@@ -25,6 +26,9 @@ pub struct WaveformOptions {
     pub theta: f64,
     /// The observer's azimuth.
     pub phi: f64,
+    /// If it is given, it takes the place of `theta` and `phi`, and the strain is in the ecliptic basis of
+    /// FastEMRIWaveforms.
+    pub orientation: Option<Orientation>,
     /// The radial phase at t = 0; 0 is pericentre.
     pub phase_r0: f64,
     /// The azimuthal phase at t = 0.
@@ -44,12 +48,18 @@ impl WaveformOptions {
             distance,
             theta,
             phi,
+            orientation: None,
             phase_r0: 0.0,
             phase_phi0: 0.0,
             dt: 10.0,
             mode_tolerance: 1e-5,
             amplitude_nodes: None,
         }
+    }
+
+    /// The same for a source with this orientation, whose strain is in the ecliptic basis.
+    pub fn ecliptic(distance: f64, orientation: Orientation) -> Self {
+        Self { orientation: Some(orientation), ..Self::new(distance, 0.0, 0.0) }
     }
 
     /// Whether every value is within its range.
@@ -64,7 +74,9 @@ impl WaveformOptions {
             "theta = {theta} is out of range: it must be from 0 to pi radians"
         );
         let angles = [("phi", self.phi), ("phase_r0", self.phase_r0), ("phase_phi0", self.phase_phi0)];
-        for (name, angle) in angles {
+        let ecliptic = self.orientation.map_or([0.0; 4], |orientation| orientation.angles());
+        for (name, angle) in angles.into_iter().chain(["qS", "phiS", "qK", "phiK"].into_iter().zip(ecliptic))
+        {
             require!(
                 angle.abs() <= MAX_PHASE,
                 "{name} = {angle} is out of range: it must be within {MAX_PHASE:e} radians of 0"

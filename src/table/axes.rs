@@ -14,6 +14,12 @@ pub(crate) fn spin_coordinate([low, high]: [f64; 2], a: f64) -> f64 {
     if low == high { 0.0 } else { (2.0 * spin_variable(a) - first - last) / (last - first) }
 }
 
+/// The derivative of [`spin_coordinate`] in a.
+pub(super) fn spin_coordinate_slope([low, high]: [f64; 2], a: f64) -> f64 {
+    let variable_slope = -spin_variable(a) / (3.0 * (1.0 - a));
+    if low == high { 0.0 } else { 2.0 * variable_slope / (spin_variable(high) - spin_variable(low)) }
+}
+
 /// Node `index` of `count` Chebyshev nodes of the first kind, ascending.
 pub(super) fn chebyshev_node(index: usize, count: usize) -> f64 {
     -libm::cos(std::f64::consts::PI * (index as f64 + 0.5) / count as f64)

@@ -75,4 +75,3 @@ pub struct PatchInfo {
     /// The relative size of its last Chebyshev terms. [`Table::check`] measures the true error.
     pub error_estimate: f64,
 }
-

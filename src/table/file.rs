@@ -113,7 +113,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Stored, String> {
     }
     let version = u32::from_le_bytes(*version);
     if !(1..=VERSION).contains(&version) {
-        return Err(format!("it has format version {version}, but this program reads versions 1 to {VERSION}"));
+        return Err(format!(
+            "it has format version {version}, but this program reads versions 1 to {VERSION}"
+        ));
     }
     let (header, numbers) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(cut)?;
     let header = serde_json::from_slice(header).map_err(|error| format!("its header is damaged: {error}"))?;

@@ -168,7 +168,8 @@ impl Path {
         let log_time_by_e = time.delta / time.value;
         let log_time_by_gap = time_along_gap.delta / time.value;
         let decay_by_e = e * decay.delta;
-        let time_by_e = (1.0 - s * e * decay.value) * log_time_by_e - s * (log_time_by_gap + decay.value + decay_by_e);
+        let time_by_e =
+            (1.0 - s * e * decay.value) * log_time_by_e - s * (log_time_by_gap + decay.value + decay_by_e);
         [decay_by_e, time_by_e]
     }
 }

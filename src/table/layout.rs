@@ -129,7 +129,8 @@ pub(super) fn plan(settings: TableSettings) -> Plan {
         let mut outer_gap = OUTER_GAP;
         let mut patches = Vec::new();
         for patch in band.patches {
-            let [tolerance, precise, eccentric] = patch.looseness.map(|looseness| looseness * settings.tolerance);
+            let [tolerance, precise, eccentric] =
+                patch.looseness.map(|looseness| looseness * settings.tolerance);
             patches.push(PatchPlan {
                 gaps: [patch.inner_gap, outer_gap],
                 nodes: patch.nodes.map(|count| length(settings, count as f64)),

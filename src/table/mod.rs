@@ -17,6 +17,7 @@ mod rates;
 mod region;
 mod ringing;
 mod sample;
+mod section;
 mod settings;
 mod tensor;
 
@@ -27,5 +28,6 @@ pub use contents::{PatchInfo, Provenance, TableInfo};
 pub use loaded::Table;
 pub use rates::Rates;
 pub use region::Region;
-pub(crate) use ringing::{RINGING_SPIN, corner_eccentricity};
+pub(crate) use ringing::RINGING_SPIN;
+pub(crate) use section::{Section, Sloped};
 pub use settings::TableSettings;

@@ -33,7 +33,9 @@ impl Node {
         let Self { a, gap, e, tolerance } = *self;
         match Sum::new(self.motion(&Separatrix::new(a)), tolerance, backend) {
             Ok(sum) => Ok(Solved { fluxes: sum.totals(), modes: sum.modes as u64 }),
-            Err(Error::Accuracy(cause)) => Err(Error::Accuracy(format!("at a = {a}, gap = {gap}, e = {e}: {cause}"))),
+            Err(Error::Accuracy(cause)) => {
+                Err(Error::Accuracy(format!("at a = {a}, gap = {gap}, e = {e}: {cause}")))
+            }
             Err(other) => Err(other),
         }
     }

@@ -145,7 +145,8 @@ impl PatchPlan {
 
     fn is_sound(&self) -> bool {
         let fits = |axis: usize| {
-            (2..=MAX_TERMS).contains(&self.terms[axis]) && (self.terms[axis]..=MAX_NODES).contains(&self.nodes[axis])
+            (2..=MAX_TERMS).contains(&self.terms[axis])
+                && (self.terms[axis]..=MAX_NODES).contains(&self.nodes[axis])
         };
         let tolerances = [self.tolerance, self.flux_tolerances[0], self.flux_tolerances[1]];
         is_usable_patch(self.roots()) && fits(0) && fits(1) && tolerances.iter().all(|&x| x >= 1e-10)

@@ -38,7 +38,9 @@ impl Table {
     pub fn rates(&self, a: f64, p: f64, e: f64) -> Result<Rates> {
         let Some(band) = self.band_of(a) else {
             let [low, high] = self.spins();
-            return Err(Error::Input(format!("a = {a} is outside the table: it must be from {low} to {high}")));
+            return Err(Error::Input(format!(
+                "a = {a} is outside the table: it must be from {low} to {high}"
+            )));
         };
         let band = &self.bands()[band];
         let top = band.band.layer.top;

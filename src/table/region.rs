@@ -40,8 +40,14 @@ pub enum Region {
 
 impl Region {
     /// Every region.
-    pub const ALL: &[Self] =
-        &[Self::Smooth, Self::NearSeparatrix, Self::NearRinging, Self::Ringing, Self::NearExtremal, Self::Outskirts];
+    pub const ALL: &[Self] = &[
+        Self::Smooth,
+        Self::NearSeparatrix,
+        Self::NearRinging,
+        Self::Ringing,
+        Self::NearExtremal,
+        Self::Outskirts,
+    ];
 
     /// The region of an orbit.
     pub fn of(a: f64, gap: f64, e: f64) -> Self {

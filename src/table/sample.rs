@@ -52,7 +52,8 @@ pub(super) fn sites(table: &Table, points: usize, seed: u64) -> Result<Vec<Site>
 }
 
 fn draw(table: &Table, random: &mut ChaCha8Rng) -> Site {
-    let mut between = |[low, high]: [f64; 2]| low + (high - low) * f64::from(random.next_u32()) / f64::from(u32::MAX);
+    let mut between =
+        |[low, high]: [f64; 2]| low + (high - low) * f64::from(random.next_u32()) / f64::from(u32::MAX);
     let spins = table.spins();
     let a = 1.0 - between(spins.map(spin_variable)).powi(3);
     Site {

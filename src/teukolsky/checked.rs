@@ -2,10 +2,10 @@
 
 use kerrspiral_kernels::number::{Complex, Dual, Real, Scalar};
 
-use super::power::action_fluxes;
-use super::solver::{Request, Solved, Solver, Working};
 use super::index::ModeIndex;
+use super::power::action_fluxes;
 use super::radiation::{Mode, Radiation};
+use super::solver::{Request, Solved, Solver, Working};
 use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::orbit::motion::Motion;
@@ -49,7 +49,9 @@ where
             let fine = solve(oversampling)?;
             let (difference, rounding) = compare(&coarse, &fine, epsilon);
             // High l at low ω is steeper than the phase, which sets the first grid.
-            if difference[0] < ROUNDING_MARGIN * (rounding + ROUNDING_MARGIN * epsilon) || oversampling > MAX_OVERSAMPLING {
+            if difference[0] < ROUNDING_MARGIN * (rounding + ROUNDING_MARGIN * epsilon)
+                || oversampling > MAX_OVERSAMPLING
+            {
                 break (fine, [difference[0] + rounding + fine.parts.wronskian_drift, difference[1]]);
             }
             coarse = fine;

@@ -3,9 +3,9 @@
 use kerrspiral_kernels::number::{Dual, Multiple, Real, Scalar};
 
 use super::checked::Checked;
-use super::solver::Working;
 use super::index::ModeIndex;
 use super::radiation::Mode;
+use super::solver::Working;
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::orbit::motion::Motion;

@@ -39,4 +39,3 @@ pub struct Mode<N = f64> {
     /// The working precision: 53 bits, or more if the mode needed or was asked for it.
     pub bits: u32,
 }
-

@@ -2,6 +2,7 @@
 //! Without a GPU adapter they check the CPU alone, except in CI: see `support::gpu`.
 
 mod commands;
+mod fisher;
 mod fluxes;
 mod inspirals;
 mod loudness;
@@ -11,4 +12,5 @@ mod paper;
 mod starts;
 mod support;
 mod tables;
+mod time_domain;
 mod waveforms;

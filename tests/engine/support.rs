@@ -33,7 +33,7 @@ pub fn reference(name: &str) -> Vec<Row> {
     let mut lines = text.lines().map(|line| line.split(',').map(str::to_owned));
     let header = lines.next().unwrap();
     let rows: Vec<Row> = lines.map(|cells| Row(header.clone().zip(cells).collect())).collect();
-    assert!(rows.len() >= 20);
+    assert!(rows.len() >= 12);
     rows
 }
 

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde_json::json;
 
 use super::report;
-use crate::cli::{Machine, print, progress};
+use crate::cli::machine::Machine;
+use crate::cli::{print, progress};
 use crate::device::Precision;
 use crate::error::Result;
 use crate::shard::Shard;
@@ -97,7 +98,7 @@ fn parse_spins(text: &str) -> Result<TableSettings, &'static str> {
 }
 
 /// The table in `file`, or the embedded one.
-pub(in crate::cli) fn open(file: Option<&Path>) -> Result<Table> {
+fn open(file: Option<&Path>) -> Result<Table> {
     file.map_or_else(|| Ok(Table::embedded()), Table::load)
 }
 
@@ -107,7 +108,10 @@ pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
             settings.tolerance = tolerance;
             match build(settings, shard, reuse.as_deref(), &out, &machine)? {
                 Some(table) => report::info(&table, json),
-                None => print::object(json!({ "shard": shard.to_string(), "out": out.display().to_string() }), json),
+                None => print::object(
+                    json!({ "shard": shard.to_string(), "out": out.display().to_string() }),
+                    json,
+                ),
             }
         }
         Command::Merge { shards, out } => report::info(&merge_tables(&shards, &out)?, json),
@@ -120,11 +124,13 @@ pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
                 Continue(())
             };
             if slopes {
-                let checked = machine.run(Precision::Double, |backend| table.check_slopes(points, seed, backend, progress));
+                let checked = machine
+                    .run(Precision::Double, |backend| table.check_slopes(points, seed, backend, progress));
                 bar.finish_and_clear();
                 report::slopes(&checked?, json);
             } else {
-                let checked = machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
+                let checked =
+                    machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
                 bar.finish_and_clear();
                 report::values(&checked?, json);
             }

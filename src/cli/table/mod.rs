@@ -3,4 +3,4 @@
 mod command;
 mod report;
 
-pub(super) use command::{Args, open, run};
+pub(super) use command::{Args, run};
