@@ -196,9 +196,7 @@ impl Spectra {
         for (lines, node_weight) in self.nodes.iter().zip(node_weights) {
             for line in lines {
                 let weight = node_weight * noise.weight(centre + line.offset);
-                for (sum, moment) in sums.iter_mut().zip(line.moments) {
-                    *sum += weight * moment;
-                }
+                sums = std::array::from_fn(|which| sums[which] + weight * line.moments[which]);
             }
         }
         sums
