@@ -182,6 +182,31 @@ fn read_outcome<R: Real>(record: &[R]) -> Outcome {
 mod tests {
     use super::*;
     use crate::device::shader_text::tests::{assert_layout, layout};
+    use crate::inspiral::prepare::{Prepared, kernel_settings};
+    use crate::{Options, Start, System, Table};
+
+    /// Changing the bend of a fitted band gives a wrong inspiral, but it must be the same one on both sides.
+    #[test]
+    fn the_twins_agree_for_any_bend_of_the_eccentricity_coordinate() {
+        let Some(gpu) = Gpu::for_test(Precision::Double) else { return };
+        let table = Table::embedded();
+        let options = Options::default();
+        let settings = kernel_settings(&table, &options);
+        let system = System::new(1e6, 10.0, 0.5, Start::Orbit { p0: 12.0, e0: 0.5 });
+        let prepared = Prepared::new(&system, &table, table.gaps(), &options).ok().unwrap();
+        let mut band = table.bands()[prepared.band].band.clone();
+        let mut phases = Vec::new();
+        for bend in [0.0, 0.5, 1.0] {
+            band.layer.bend = bend;
+            let on_cpu = kerrspiral_kernels::inspiral::evolve(&band, &settings, &[prepared.task], &mut [])[0];
+            let on_gpu =
+                evolve(&gpu, Precision::Double, &band, &settings, &[prepared.task], &mut []).unwrap()[0];
+            let phase = on_cpu.end.phase[1];
+            assert!((on_gpu.end.phase[1] / phase - 1.0).abs() < 1e-12, "{on_gpu:?} is not {on_cpu:?}");
+            phases.push(phase);
+        }
+        assert!((phases[2] / phases[0] - 1.0).abs() > 1e-4, "the bend has no effect: {phases:?}");
+    }
 
     #[test]
     fn layouts_match_the_shader() {
