@@ -128,7 +128,6 @@ impl<T: Working> Solver<T> {
                 modes,
                 accuracy: entries.iter().map(|entry| requests[entry.position].accuracy).fold(1.0, f64::min),
                 horizon: horizon(&entries[0]),
-                observer: None,
             })
             .collect();
 

@@ -25,8 +25,6 @@ pub(super) struct Harmonic<T: Number> {
     pub eigenvalue: T,
     /// S and dS/dθ at θ = π/2.
     pub equator: [T; 2],
-    /// S at the observer's angle θ and at π − θ.
-    pub observed: [T::Plain; 2],
 }
 
 /// An eigenvector of the five-band matrix.
@@ -47,32 +45,15 @@ struct Cosine<V> {
     above: V,
 }
 
-/// The harmonic with spheroidicity `c`, on the equator and at the `observer`'s polar angle.
+/// The harmonic with spheroidicity `c`, on the equator.
 #[inline(always)]
-pub(super) fn solve<T: Number>(
-    l: T::Plain,
-    m: T::Plain,
-    c: T,
-    accuracy: f64,
-    observer: Option<f64>,
-) -> Harmonic<T> {
+pub(super) fn solve<T: Number>(l: T::Plain, m: T::Plain, c: T, accuracy: f64) -> Harmonic<T> {
     let expansion = expand(l, m, c, accuracy);
     let first = expansion.sign * first_on_equator(m);
-    let mut observed = [first; 2];
-    if let Some(theta) = observer {
-        for (slot, side) in observed.iter_mut().zip([1.0, -1.0]) {
-            let x = side * theta.cos();
-            let shape = m.constants(|lane| first_shape(m.lane(lane).to_f64(), x));
-            // Away from the equator the second sum has no meaning, so its start does not matter.
-            let [value, _] = sum_series(&expansion, x, first * shape, first);
-            *slot = value.plain();
-        }
-    }
     let first_slope = first * ((m - 2.0).abs() - (m + 2.0).abs()) * 0.5;
     Harmonic {
         eigenvalue: c.mul_add(c.offset(m * -2.0), expansion.value),
-        equator: sum_series(&expansion, 0.0, first, first_slope),
-        observed,
+        equator: sum_series(&expansion, first, first_slope),
     }
 }
 
@@ -181,16 +162,11 @@ fn first_sign(m: i32) -> f64 {
     if m > 2 && m % 2 == 1 { -1.0 } else { 1.0 }
 }
 
-/// Y_j₀ at cos θ = `x`, over its value on the equator.
-fn first_shape(m: f64, x: f64) -> f64 {
-    (1.0 - x).powf((m - 2.0).abs() / 2.0) * (1.0 + x).powf((m + 2.0).abs() / 2.0)
-}
-
-/// S = Σ v_j Y_j at cos θ = `x`, and dS/dθ if `x` is 0. `first` and `first_slope` are Y_j₀ and dY_j₀/dθ.
+/// S = Σ v_j Y_j and dS/dθ on the equator. `first` and `first_slope` are Y_j₀ and dY_j₀/dθ.
 ///
-/// The other Y_j follow from x Y_j = Σ_k X_jk Y_k, and their slopes from its derivative.
+/// The other Y_j follow from cos θ Y_j = Σ_k X_jk Y_k, and their slopes from its derivative.
 #[inline(always)]
-fn sum_series<T: Number>(expansion: &Expansion<T>, x: f64, first: T::Plain, first_slope: T::Plain) -> [T; 2] {
+fn sum_series<T: Number>(expansion: &Expansion<T>, first: T::Plain, first_slope: T::Plain) -> [T; 2] {
     let zero = first.constant(0.0);
     let mut value = first;
     let mut slope = first_slope;
@@ -202,10 +178,9 @@ fn sum_series<T: Number>(expansion: &Expansion<T>, x: f64, first: T::Plain, firs
     for (entry, coefficient) in expansion.cosine.iter().zip(&expansion.vector) {
         value_sum = coefficient.scale_add(value, value_sum);
         slope_sum = coefficient.scale_add(slope, slope_sum);
-        let shifted_x = -entry.diagonal + x;
         let inverse_above = entry.above.recip();
-        let next_value = (shifted_x * value - value_below) * inverse_above;
-        let next_slope = (shifted_x * slope - value - slope_below) * inverse_above;
+        let next_value = (-entry.diagonal * value - value_below) * inverse_above;
+        let next_slope = (-entry.diagonal * slope - value - slope_below) * inverse_above;
         value_below = entry.above * value;
         slope_below = entry.above * slope;
         value = next_value;

@@ -36,8 +36,6 @@ pub struct Group<'a, T> {
     pub accuracy: f64,
     /// Whether the amplitude at the horizon is wanted.
     pub horizon: bool,
-    /// A polar angle at which to evaluate the harmonic too.
-    pub observer: Option<f64>,
 }
 
 /// The mode in `lane` of a group. Spare lanes repeat the last mode.
@@ -67,8 +65,6 @@ pub struct Solution<T> {
     pub harmonic: T,
     /// dS/dθ on the equator.
     pub harmonic_slope: T,
-    /// S at the observer's angle θ and at π − θ.
-    pub observed: [f64; 2],
     /// The radial functions' normalisation over their Wronskian.
     pub factors: [Complex<T>; 2],
     /// The source integrals.

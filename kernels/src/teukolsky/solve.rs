@@ -81,7 +81,7 @@ fn solve<T: Number>(
     let m = plain.constants(|lane| f64::from(in_lane(group.modes, lane).m));
     let omega = zero.gather(|lane| in_lane(group.modes, lane).omega);
 
-    let harmonic = angular::solve(l, m, omega.scale(a), group.accuracy, group.observer);
+    let harmonic = angular::solve(l, m, omega.scale(a), group.accuracy);
     let wave = Wave { a, kappa, l, m, omega, eigenvalue: harmonic.eigenvalue };
     let radial = radial::solve(&wave, group.nodes, group.accuracy, group.horizon);
     let sums = match export {
@@ -101,7 +101,6 @@ fn solve<T: Number>(
             eigenvalue: harmonic.eigenvalue.lane(lane),
             harmonic: harmonic.equator[0].lane(lane),
             harmonic_slope: harmonic.equator[1].lane(lane),
-            observed: [harmonic.observed[0].lane(lane).to_f64(), harmonic.observed[1].lane(lane).to_f64()],
             factors: [radial.factors[0].lane(lane), radial.factors[1].lane(lane)],
             integrals: [integral_in_lane(&sums[0], lane), integral_in_lane(&sums[1], lane)],
             wronskian_drift: radial.wronskian_drift.lane(lane).to_f64(),
