@@ -5,6 +5,7 @@ mod commands;
 mod fisher;
 mod fluxes;
 mod inspirals;
+mod layout;
 mod loudness;
 mod modes;
 mod orbits;
