@@ -1,6 +1,6 @@
 //! The numeric columns that an input can have.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 
 macro_rules! columns {
     ($($variant:ident, $name:literal, $meaning:literal;)+) => {
@@ -42,6 +42,14 @@ columns! {
     PhaseR0, "phase_r0", "Initial radial phase, in radians.";
     PhasePhi0, "phase_phi0", "Initial azimuthal phase, in radians.";
     X0, "x0", "Cosine of the inclination: 1, or −1 to reverse the sign of `a`.";
+    Redshift, "redshift", "Redshift of the source.";
+    M1Source, "m1_source", "Mass of the primary in the source's frame, in solar masses.";
+    M2Source, "m2_source", "Mass of the secondary in the source's frame, in solar masses.";
+    MassRatio, "mass_ratio", "The ratio m2/m1.";
+    QS, "qS", "Ecliptic polar angle of the source, in radians.";
+    PhiS, "phiS", "Ecliptic azimuth of the source, in radians.";
+    QK, "qK", "Ecliptic polar angle of the primary's spin, in radians.";
+    PhiK, "phiK", "Ecliptic azimuth of the primary's spin, in radians.";
 }
 
 /// The ways to state a start, as messages give them.
@@ -53,6 +61,20 @@ impl Column {
     /// The columns that between them state the start.
     pub(super) const START: [Self; 4] = [Self::P0, Self::E0, Self::TimeToPlunge, Self::EFinal];
 
+    /// The four angles that place a source on the sky and turn its spin.
+    pub const SKY: [Self; 4] = [Self::QS, Self::PhiS, Self::QK, Self::PhiK];
+
+    /// Whether rows that have these `columns` have a value for this one, given or computed.
+    pub fn follows_from(self, columns: &[Self]) -> bool {
+        let follows_from_redshift = matches!(self, Self::Distance | Self::M1Source | Self::M2Source);
+        columns.contains(&self) || (follows_from_redshift && columns.contains(&Self::Redshift))
+    }
+
+    /// Whether one of the masses is `present` only in the source's frame.
+    pub(super) fn needs_redshift(present: impl Fn(Self) -> bool) -> bool {
+        (present(Self::M1Source) && !present(Self::M1)) || (present(Self::M2Source) && !present(Self::M2))
+    }
+
     /// Whether kerrspiral 0.1 read this column. It ignored the later ones, so a catalogue that ran then
     /// may hold anything under their names.
     pub(super) fn is_in_first_release(self) -> bool {
@@ -61,6 +83,23 @@ impl Column {
 
     /// The first column that a system needs and that is not `present`.
     pub(super) fn first_missing(present: impl Fn(Self) -> bool) -> Option<Self> {
+        if !present(Self::M1) && !present(Self::M1Source) {
+            return Some(Self::M1);
+        }
+        if !present(Self::M2) && !present(Self::M2Source) && !present(Self::MassRatio) {
+            return Some(Self::M2);
+        }
+        if Self::needs_redshift(&present) && !present(Self::Redshift) {
+            return Some(Self::Redshift);
+        }
+        if !present(Self::A) {
+            return Some(Self::A);
+        }
+        Self::first_missing_of_start(present)
+    }
+
+    /// The first column that a start needs and that is not `present`.
+    pub(super) fn first_missing_of_start(present: impl Fn(Self) -> bool) -> Option<Self> {
         let start: &[Self] = match (present(Self::TimeToPlunge), present(Self::EFinal)) {
             _ if present(Self::P0) && present(Self::E0) => &[],
             (true, true) => &[],
@@ -68,7 +107,7 @@ impl Column {
             (false, true) if !present(Self::P0) => &[Self::TimeToPlunge],
             (false, _) => &[Self::P0, Self::E0],
         };
-        [Self::M1, Self::M2, Self::A].iter().chain(start).copied().find(|&column| !present(column))
+        start.iter().copied().find(|&column| !present(column))
     }
 
     /// Fails unless `columns` can describe a system.
@@ -81,6 +120,7 @@ impl Column {
         let Some(missing) = Self::first_missing(|column| columns.contains(&column)) else { return Ok(()) };
         let name = missing.name();
         let hint = hint(missing);
+        require!(missing != Self::Redshift, "{name} is missing{hint}; masses in the source's frame need it");
         Err(Error::Input(format!("{name} is missing{hint}; a system needs m1, m2, a and a start: {STARTS}")))
     }
 }

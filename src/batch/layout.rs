@@ -74,7 +74,7 @@ pub struct Layout {
 impl Layout {
     pub(super) fn new(columns: &[Column], id: Option<IdType>, measured: Vec<&'static str>) -> Self {
         let mut inputs = Column::ALL.to_vec();
-        inputs.retain(|column| ALWAYS.contains(column) || columns.contains(column));
+        inputs.retain(|column| ALWAYS.contains(column) || column.follows_from(columns));
         // x0 goes into the sign of a. If it were kept too, reading the summary back would apply it twice.
         inputs.retain(|&column| column != Column::X0);
         Self { id, inputs, measured }
@@ -136,7 +136,7 @@ fn input_value(column: Column, row: &Row, inspiral: &Inspiral) -> f64 {
         Column::P0 if inspiral.status.ran() => inspiral.p0,
         Column::E0 if inspiral.status.ran() => inspiral.e0,
         Column::Chi2 => row.get(column).unwrap_or(0.0),
-        _ => row.get(column).unwrap_or(f64::NAN),
+        _ => row.given_or_computed(column).unwrap_or(f64::NAN),
     }
 }
 

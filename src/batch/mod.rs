@@ -20,6 +20,7 @@
 mod array;
 mod array_file;
 mod column;
+mod cosmology;
 mod input;
 mod job;
 mod layout;

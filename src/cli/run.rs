@@ -23,7 +23,7 @@ pub(super) struct Args {
     /// The floating-point type of the evolution
     #[arg(long, value_enum, default_value_t)]
     precision: Precision,
-    /// Add each row's signal-to-noise ratio and dephasing; needs a distance column
+    /// Add each row's signal-to-noise ratio and dephasing; needs a distance or a redshift
     #[arg(long)]
     snr: bool,
     /// Add to LISA's noise the galactic foreground that is left after a mission this long

@@ -10,7 +10,7 @@ use super::scale::Scale;
 use crate::batch::Results;
 use crate::error::Result;
 
-const INPUTS: [&str; 7] = ["m1", "m2", "a", "p0", "e0", "chi2", "distance"];
+const INPUTS: [&str; 8] = ["m1", "m2", "a", "p0", "e0", "chi2", "distance", "redshift"];
 const RESULTS: [&str; 7] =
     ["t", "e", "phase_phi", "max_delta_phase_r", "plunge_delta_phase_phi", "snr", "dephasing"];
 

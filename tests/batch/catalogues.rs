@@ -172,7 +172,7 @@ fn a_header_that_would_mislead_is_refused() {
         ("m1,m2,a,po,e0,x", "did you mean p0 by \"po\"?"),
         ("m1,mu,a,p0,e0,x", "did you mean m2 by \"mu\"?"),
         ("mass_1 [kg],m2,a,p0,e0,x", "another unit than [Msun]"),
-        ("mass_1_source,mass_2_source,a,p0,e0,x", "m1 is missing"),
+        ("mass_1_source,mass_2_source,a,p0,e0,x", "redshift is missing"),
         ("m1,m2,spin,p0,e0,chi_1", "name the same column"),
         ("m1,m2,a,p0,e0,A", "name the same column"),
         ("1,2,3,4,5,6", "no header"),
@@ -190,10 +190,10 @@ fn a_header_that_would_mislead_is_refused() {
 fn what_is_passed_over_is_reported() {
     let scratch = Scratch::new();
     let input =
-        scratch.open("in.csv", "id,m1,m2,a,p0,e0,z,distanse\n#1,1e6,10,0,12,0,1,1\n2,1e6,10,0,12,0\n");
+        scratch.open("in.csv", "id,m1,m2,a,p0,e0,note,distanse\n#1,1e6,10,0,12,0,1,1\n2,1e6,10,0,12,0\n");
     let warnings = input.warnings().join("\n");
     for expected in
-        ["\"z\", \"distanse\" (did you mean distance?)", "comment: 1, the first on line 2", "fewer cells"]
+        ["\"note\", \"distanse\" (did you mean distance?)", "comment: 1, the first on line 2", "fewer cells"]
     {
         assert_says(&warnings, expected);
     }

@@ -9,13 +9,24 @@ use crate::support::{Scratch, all_rows, assert_says, column, data};
 
 #[test]
 fn a_stored_population_gives_the_rows_of_its_stored_run() {
-    let input = Input::open(&data("formats/population-v1.toml")).unwrap();
-    let results = Results::open(&data("formats/run-v1")).unwrap();
-    assert_eq!((input.len(), input.columns().len()), (6, 8));
-    for &name in input.columns() {
-        let drawn: Vec<_> = all_rows(&input).iter().map(|row| row.get(name).unwrap()).collect();
-        assert_eq!(drawn, column(&results, name.name()), "{name:?}");
+    for (version, rows, columns) in [(1, 6, 8), (2, 4, 12)] {
+        let input = Input::open(&data(&format!("formats/population-v{version}.toml"))).unwrap();
+        let results = Results::open(&data(&format!("formats/run-v{version}"))).unwrap();
+        assert_eq!((input.len(), input.columns().len()), (rows, columns));
+        for &name in input.columns() {
+            let drawn: Vec<_> = all_rows(&input).iter().map(|row| row.get(name).unwrap()).collect();
+            assert_eq!(drawn, column(&results, name.name()), "{name:?}");
+        }
     }
+}
+
+#[test]
+fn stored_folders_of_version_2_merge() {
+    let scratch = Scratch::new();
+    scratch.copy_stored("formats/run-v2", "old");
+    scratch.succeed("merge old --out copy");
+    scratch.assert_same_arrays("old", "copy");
+    assert_eq!(scratch.read("old/waveform_000003.npy"), scratch.read("copy/waveform_000003.npy"));
 }
 
 #[test]
@@ -61,10 +72,8 @@ fn merge_old_shards(scratch: &Scratch) {
 #[track_caller]
 fn assert_same_values(old: &Results, new: &Results) {
     for field in old.fields().filter(|&field| field != "id") {
-        // An SNR sums the modes above a threshold, and rounding may move a weak one across it.
-        let tolerance = if matches!(field, "snr" | "dephasing") { 1e-4 } else { 1e-8 };
         for (one, other) in column(old, field).into_iter().zip(column(new, field)) {
-            let agree = (one - other).abs() <= tolerance * one.abs() || (one.is_nan() && other.is_nan());
+            let agree = (one - other).abs() <= 1e-8 * one.abs() || (one.is_nan() && other.is_nan());
             assert!(agree, "{field}: {one} and {other}");
         }
     }
@@ -117,4 +126,19 @@ fn a_catalogue_of_version_1_gives_its_stored_results() {
     scratch.succeed("plot old");
     scratch.succeed(&format!("{OLD_RUN} --out new {OLD_TABLE}"));
     assert_same_values(&scratch.results("old"), &scratch.results("new"));
+}
+
+#[test]
+fn shards_of_two_versions_merge_only_if_their_results_and_fields_agree() {
+    let scratch = with_old_input();
+    scratch.copy_stored("formats/shards-v1/0", "s0");
+    scratch.copy_stored("formats/shards-v1/1", "s1");
+    let manifest = scratch.text("s1/run.json");
+    scratch.write("s1/run.json", manifest.replace("\"0.1.0\"", "\"0.0.9\""));
+    scratch.refuse("merge s0 s1 --out out", "the program version is");
+    scratch.write("s1/run.json", manifest.replace("\"0.1.0\"", "\"0.2.0\""));
+    assert_says(&scratch.succeed("merge s0 s1 --out out"), "Versions 0.1.0 and 0.2.0 took part");
+
+    scratch.succeed(&format!("{OLD_RUN} --shard 1/2 --out new {OLD_TABLE}"));
+    scratch.refuse("merge s0 new --out mixed", "different fields");
 }

@@ -10,5 +10,6 @@ mod populations;
 mod runs;
 mod shards;
 mod support;
+mod surveys;
 mod waveforms;
 mod wild;

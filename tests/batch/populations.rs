@@ -28,13 +28,17 @@ fn cumulative(density: fn(f64) -> f64, [low, high]: [f64; 2], x: f64) -> f64 {
 #[test]
 fn draws_follow_their_densities() {
     type Case = (&'static str, [f64; 2], fn(f64) -> f64);
-    let cases: [Case; 7] = [
+    let cases: [Case; 9] = [
         ("{ uniform = [-1, 3] }", [-1.0, 3.0], |_| 1.0),
         ("{ log_uniform = [1, 100] }", [1.0, 100.0], |x| 1.0 / x),
         ("{ power_law = 2, bounds = [0, 5] }", [0.0, 5.0], |x| x * x),
         ("{ power_law = -2.35, bounds = [5, 50] }", [5.0, 50.0], |x| x.powf(-2.35)),
         ("{ normal = [1, 2] }", [-15.0, 17.0], |x| (-(x - 1.0).powi(2) / 8.0).exp()),
         ("{ normal = [1, 2], bounds = [0, 4] }", [0.0, 4.0], |x| (-(x - 1.0).powi(2) / 8.0).exp()),
+        ("{ log_normal = [3, 0.5] }", [0.0, 60.0], |x| (-2.0 * (x / 3.0).ln().powi(2)).exp() / x),
+        ("{ log_normal = [3, 0.5], bounds = [4, 9] }", [4.0, 9.0], |x| {
+            (-2.0 * (x / 3.0).ln().powi(2)).exp() / x
+        }),
         ("{ normal = [0, 1], bounds = [12, inf] }", [12.0, 14.0], |x| (-x * x / 2.0).exp()),
     ];
     for (distribution, bounds, density) in cases {
@@ -50,9 +54,16 @@ fn draws_follow_their_densities() {
             );
         }
     }
-    let choices = draws("{ choice = [1, 2, 2, 5] }");
-    for (value, share) in [(1.0, 0.25), (2.0, 0.5), (5.0, 0.25)] {
-        assert!((choices.iter().filter(|&&x| x == value).count() as f64 / 20_000.0 - share).abs() < 0.012);
+    for distribution in
+        ["{ choice = [1, 2, 2, 5] }", "{ choice = [1, 3, 2, 5, 7], weights = [3, 0, 6, 3, 0] }"]
+    {
+        let choices = draws(distribution);
+        assert!(choices.iter().all(|choice| [1.0, 2.0, 5.0].contains(choice)));
+        for (value, share) in [(1.0, 0.25), (2.0, 0.5), (5.0, 0.25)] {
+            assert!(
+                (choices.iter().filter(|&&x| x == value).count() as f64 / 20_000.0 - share).abs() < 0.012
+            );
+        }
     }
 }
 
@@ -112,6 +123,18 @@ fn a_faulty_population_is_refused_with_its_cause() {
         ("chi2 = 0,5", "line 8"),
         ("time_to_plunge = 1", "stated twice"),
         ("M1 = 1e6", "same column"),
+        ("m1_source = 1e6\nz = 1", "m1 is given too"),
+        ("qS = 1", "read only together"),
+        ("orientation = \"random\"", "write orientation = \"isotropic\""),
+        ("distance = { comoving_volume = [0, 1] }", "draws redshifts"),
+        ("z = { comoving_volume = [-1, 1] }", "from 0 to 1000"),
+        ("z = { comoving_volume = [0, inf] }", "from 0 to 1000"),
+        ("chi2 = { log_normal = [-1, 1] }", "positive median"),
+        ("chi2 = { log_normal = [1, 1], bounds = [-2, 0] }", "not their logarithms"),
+        ("chi2 = { choice = [0, 1], weights = [1] }", "one weight for each value"),
+        ("chi2 = { choice = [0, 1], weights = [1, -1] }", "0 or more"),
+        ("chi2 = { choice = [0, 1], weights = [0, 0] }", "add up to 0"),
+        ("chi2 = { uniform = [0, 1], weights = [1, 1] }", "{ uniform = [low, high] }"),
     ];
     let scratch = Scratch::new();
     for (line, cause) in cases {

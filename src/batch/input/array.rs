@@ -54,7 +54,9 @@ fn survey(array: &ArrayFile) -> Result<Survey> {
         "the array has shape {:?}, and must have one axis: ravel() it",
         array.shape
     );
-    let names = Names::new(&array.fields.iter().map(|field| &field.name).collect::<Vec<_>>())?;
+    let field_names: Vec<_> = array.fields.iter().map(|field| &field.name).collect();
+    let is_numeric: Vec<_> = array.fields.iter().map(Field::is_number).collect();
+    let names = Names::with_types(&field_names, &is_numeric)?;
     let mut hasher = crc32fast::Hasher::new();
     for (field, &role) in array.fields.iter().zip(&names.roles) {
         let dtype = field.dtype.descr();

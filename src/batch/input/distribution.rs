@@ -5,6 +5,8 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use super::volume::VolumeTable;
+use crate::batch::cosmology::MAX_REDSHIFT;
 use crate::error::{Result, require};
 
 /// Beyond this many standard deviations a normal distribution's tail nears underflow.
@@ -19,10 +21,16 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub const NONE: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    pub const POSITIVE: Self = Self { low: 0.0, high: f64::INFINITY };
 
     pub fn new([low, high]: [f64; 2]) -> Result<Self> {
         require!(low <= high, "the bounds [{low:?}, {high:?}] must be [low, high] with low <= high");
         Ok(Self { low, high })
+    }
+
+    /// How far `value` lies outside. It is negative for a value inside.
+    fn distance_from(self, value: f64) -> f64 {
+        (self.low - value).max(value - self.high)
     }
 
     /// Undoes the rounding that can take a drawn value just outside.
@@ -47,7 +55,25 @@ pub(super) enum Distribution {
         probabilities: [f64; 2],
         bounds: Bounds,
     },
+    /// The exponential of the normal distribution `logarithm`.
+    LogNormal {
+        logarithm: Box<Distribution>,
+        bounds: Bounds,
+    },
+    /// Each value is equally likely.
     Choice(Vec<f64>),
+    /// `sums` has for each value the sum of the weights up to and with its own.
+    WeightedChoice {
+        values: Vec<f64>,
+        sums: Vec<f64>,
+    },
+    /// Redshifts with the density (dV_c/dz)/(1 + z).
+    ComovingVolume {
+        table: VolumeTable,
+        bounds: Bounds,
+    },
+    /// The polar angle of a direction that is uniform on the sphere.
+    PolarAngle,
 }
 
 impl Distribution {
@@ -75,12 +101,79 @@ impl Distribution {
         );
         let Bounds { low, high } = bounds;
         require!(
-            (low - mean).max(mean - high) <= MAX_DEVIATIONS * deviation,
+            bounds.distance_from(mean) <= MAX_DEVIATIONS * deviation,
             "the bounds [{low:?}, {high:?}] are over {MAX_DEVIATIONS} standard deviations from the mean {mean:?}"
         );
         let scale = if low > mean { -deviation } else { deviation };
         let probabilities = [low, high].map(|bound| normal_probability((bound - mean) / scale));
         Ok(Self::Normal { mean, scale, probabilities, bounds })
+    }
+
+    /// A distribution whose natural logarithm is normal, with this standard deviation.
+    pub fn log_normal([median, deviation]: [f64; 2], bounds: Bounds) -> Result<Self> {
+        require!(
+            median > 0.0 && median.is_finite() && deviation > 0.0 && deviation.is_finite(),
+            "[{median:?}, {deviation:?}] must be a positive median (the value, not its logarithm) and a \
+             positive standard deviation of the natural logarithm"
+        );
+        let Bounds { low, high } = bounds;
+        require!(
+            low >= 0.0 && high > 0.0,
+            "the bounds [{low:?}, {high:?}] must be positive (the values, not their logarithms)"
+        );
+        let mean = libm::log(median);
+        let log_bounds = Bounds { low: libm::log(low), high: libm::log(high) };
+        require!(
+            log_bounds.distance_from(mean) <= MAX_DEVIATIONS * deviation,
+            "the bounds [{low:?}, {high:?}] are over {MAX_DEVIATIONS} standard deviations from the median {median:?}"
+        );
+        Ok(Self::LogNormal { logarithm: Box::new(Self::normal([mean, deviation], log_bounds)?), bounds })
+    }
+
+    /// One of the `choices`, with a probability that is proportional to its weight.
+    pub fn weighted_choice(choices: &[f64], weights: &[f64]) -> Result<Self> {
+        require!(
+            choices.len() == weights.len(),
+            "there are {} values and {} weights: give one weight for each value",
+            choices.len(),
+            weights.len()
+        );
+        let mut values = Vec::new();
+        let mut sums = Vec::new();
+        let mut sum = 0.0;
+        for (&value, &weight) in choices.iter().zip(weights) {
+            require!(weight >= 0.0, "the weight {weight:?} must be 0 or more");
+            if weight > 0.0 {
+                sum += weight;
+                values.push(value);
+                sums.push(sum);
+            }
+        }
+        require!(sum.is_normal(), "the weights add up to {sum:?}, which must be positive and finite");
+        Ok(Self::WeightedChoice { values, sums })
+    }
+
+    pub fn comoving_volume(bounds: Bounds) -> Result<Self> {
+        let Bounds { low, high } = bounds;
+        require!(
+            low >= 0.0 && high > 0.0 && high <= MAX_REDSHIFT,
+            "the bounds [{low:?}, {high:?}] must be redshifts from 0 to {MAX_REDSHIFT}, and not both 0"
+        );
+        Ok(Self::ComovingVolume { table: VolumeTable::new(low, high), bounds })
+    }
+
+    /// An angle that is uniform from 0 to 2π.
+    pub fn full_turn() -> Self {
+        Self::Uniform(Bounds { low: 0.0, high: TAU })
+    }
+
+    /// The numbers that define a choice. The first rows of a population need not show them all.
+    pub fn listed_numbers(&self) -> Vec<f64> {
+        match self {
+            Self::Choice(values) => values.clone(),
+            Self::WeightedChoice { values, sums } => [&values[..], sums].concat(),
+            _ => Vec::new(),
+        }
     }
 
     /// The value for 64 random bits.
@@ -102,6 +195,13 @@ impl Distribution {
             Self::Normal { mean, scale, probabilities: [from, to], bounds } => {
                 bounds.clamp(mean + scale * normal_quantile(from + u * (to - from)))
             }
+            Self::LogNormal { ref logarithm, bounds } => bounds.clamp(libm::exp(logarithm.draw(bits))),
+            Self::WeightedChoice { ref values, ref sums } => {
+                let last = sums.len() - 1;
+                values[sums[..last].partition_point(|&sum| sum <= u * sums[last])]
+            }
+            Self::ComovingVolume { ref table, bounds } => bounds.clamp(table.quantile(u)),
+            Self::PolarAngle => libm::acos(1.0 - 2.0 * u),
             Self::Choice(ref values) => values[((u128::from(bits) * values.len() as u128) >> 64) as usize],
         }
     }

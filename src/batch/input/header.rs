@@ -3,7 +3,7 @@
 use super::cells::{Cells, Separator, comment, is_blank};
 use super::lines::Lines;
 use super::number::{Cell, DecimalMark};
-use super::role::{Role, describes_system, own_roles, roles};
+use super::role::{Role, describes_system, first_release_roles, roles};
 use crate::error::{Error, Result};
 
 /// How far down the header may stand.
@@ -33,9 +33,9 @@ pub(super) struct Header {
 impl Header {
     /// Finds the header, and leaves `lines` just after it.
     pub fn find(lines: &mut Lines) -> Result<Self> {
-        // A header in our own names is preferred, so that a title which uses synonyms cannot displace it.
-        let found = match Self::best(lines, own_roles)? {
-            Some(header) if describes_system(&own_roles(&header.names)) => Some(header),
+        // A header with the basic names is preferred, so that a title with other names cannot displace it.
+        let found = match Self::best(lines, first_release_roles)? {
+            Some(header) if describes_system(&first_release_roles(&header.names)) => Some(header),
             _ => Self::best(lines, roles)?,
         };
         let Some(mut header) = found else {

@@ -17,7 +17,9 @@ mod role;
 mod spelling;
 mod survey;
 mod text;
+mod unused;
 mod values;
+mod volume;
 
 pub use grid::Axis;
 pub use noise::read_noise_curve;

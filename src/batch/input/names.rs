@@ -3,14 +3,12 @@
 use super::messages::quoted;
 use super::role::{Role, bare, is_synonym, is_unit, m_and_mu, roles, split_unit, units};
 use super::spelling::{closest, is_misspelling};
+use super::unused::Candidates;
 use crate::batch::column::Column;
 use crate::error::{Error, Result, require};
 
 /// Optional columns that change an inspiral. To ignore a misspelling of one would give wrong results.
 const DECISIVE: [Column; 4] = [Column::TimeToPlunge, Column::EFinal, Column::Duration, Column::Chi2];
-
-/// FastEMRIWaveforms' azimuths on the sky, normalised. They look like `phi`, but are other angles.
-const SKY_ANGLES: [&str; 2] = ["phis", "phik"];
 
 /// A warning lists at most this many of the columns that are not read.
 const MAX_LISTED: usize = 20;
@@ -21,18 +19,35 @@ pub(super) struct Names {
     pub roles: Vec<Role>,
     /// The numeric columns among them.
     pub columns: Vec<Column>,
+    /// The names that are not known.
     ignored: Vec<String>,
+    /// The names that are known but not read, each with the reason.
+    unused: Vec<(String, &'static str)>,
     has_m_and_mu: bool,
 }
 
 impl Names {
     /// Fails if the names repeat a column, state a wrong unit, or describe no system.
     pub fn new(names: &[impl AsRef<str>]) -> Result<Self> {
+        Self::with_types(names, &vec![true; names.len()])
+    }
+
+    /// The same for an input whose columns have types. `is_numeric` says which of them hold numbers.
+    pub fn with_types(names: &[impl AsRef<str>], is_numeric: &[bool]) -> Result<Self> {
         let names: Vec<_> = names.iter().map(|name| name.as_ref().trim()).collect();
-        let roles = roles(&names);
+        let mut roles = roles(&names);
+        let candidates = Candidates { names: &names, roles: &roles.clone(), is_numeric };
+        let mut unused = Vec::new();
         let mut columns = Vec::new();
         let mut ignored = Vec::new();
-        for (position, (&name, &role)) in names.iter().zip(&roles).enumerate() {
+        for (position, (&name, &role)) in names.iter().zip(candidates.roles).enumerate() {
+            if let Role::Number(column) = role
+                && let Some(reason) = candidates.reason_to_ignore(column)
+            {
+                roles[position] = Role::Ignored;
+                unused.push((name.to_owned(), reason));
+                continue;
+            }
             if role == Role::Ignored {
                 if !name.is_empty() {
                     ignored.push(name.to_owned());
@@ -52,10 +67,20 @@ impl Names {
             }
         }
         let has_m_and_mu = m_and_mu(&names).is_some_and(|[m, _]| roles[m] != Role::Ignored);
-        let found = Self { roles, columns, ignored, has_m_and_mu };
+        let found = Self { roles, columns, ignored, unused, has_m_and_mu };
         found.refuse_misspellings()?;
         Column::require_system(&found.columns, |column| found.hint(column))?;
         Ok(found)
+    }
+
+    /// Fails if a known column is not read. In a population, that can only be a mistake.
+    pub fn require_all_used(&self) -> Result<()> {
+        match self.unused.first() {
+            Some((name, reason)) => {
+                Err(Error::Input(format!("{} would not be used: {reason}", quoted(name))))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn position(&self, role: Role) -> Option<usize> {
@@ -84,18 +109,22 @@ impl Names {
         if self.has_m_and_mu {
             warnings.push("M and mu are read as m1 and m2, not as the total and the reduced mass".to_owned());
         }
-        if !self.ignored.is_empty() {
-            let names: Vec<_> =
-                self.ignored.iter().take(MAX_LISTED).map(|name| self.describe(name)).collect();
-            let more = if self.ignored.len() > MAX_LISTED { ", ..." } else { "" };
-            warnings.push(format!("columns not used: {}{more}", names.join(", ")));
+        let unknown = self.ignored.iter().map(|name| self.describe(name));
+        let unused = self.unused.iter().map(|(name, reason)| format!("{} ({reason})", quoted(name)));
+        let listed: Vec<_> = unknown.chain(unused).take(MAX_LISTED).collect();
+        if !listed.is_empty() {
+            let more = if self.ignored.len() + self.unused.len() > MAX_LISTED { ", ..." } else { "" };
+            warnings.push(format!("columns not used: {}{more}", listed.join(", ")));
         }
         warnings
     }
 
     /// An ignored name in quotes, with the absent column that it may have been meant for.
     fn describe(&self, name: &str) -> String {
-        let mut absent = Column::ALL.iter().filter(|column| !self.columns.contains(column));
+        // The names of the sky angles are so short that too many other names look like them.
+        let mut absent = Column::ALL
+            .iter()
+            .filter(|column| !self.columns.contains(column) && !Column::SKY.contains(column));
         match absent.find(|&&column| misspells(name, column) || is_synonym(name, column)) {
             Some(column) => format!("{} (did you mean {}?)", quoted(name), column.name()),
             None => quoted(name),
@@ -117,7 +146,7 @@ impl Names {
 }
 
 fn misspells(name: &str, column: Column) -> bool {
-    !SKY_ANGLES.contains(&bare(name).as_str()) && is_misspelling(split_unit(name).0, column.name())
+    is_misspelling(split_unit(name).0, column.name())
 }
 
 fn require_unit(name: &str, column: Column) -> Result<()> {

@@ -7,7 +7,6 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 use toml::Table;
 
-use super::distribution::Distribution;
 use super::grid::Axis;
 use super::lines::{Line, Lines};
 use super::messages::quoted;
@@ -15,7 +14,7 @@ use super::names::Names;
 use super::role::{Role, roles};
 use super::spelling::normalise;
 use super::survey::Survey;
-use super::values::{MAX_ROWS, Values, unknown, values, whole_number};
+use super::values::{MAX_ROWS, Values, orientation, unknown, values, whole_number};
 use crate::batch::column::{Column, STARTS};
 use crate::batch::row::Row;
 use crate::error::{Error, Result, require};
@@ -40,6 +39,7 @@ impl Population {
         let keys: Vec<_> = table.keys().collect();
         let mut count = None;
         let mut seed = None;
+        let mut angles = None;
         let mut columns = Vec::new();
         let mut column_keys = Vec::new();
         for ((key, value), role) in table.iter().zip(roles(&keys)) {
@@ -51,14 +51,23 @@ impl Population {
                 ("seed", _) if seed.is_none() => {
                     seed = Some(whole_number(value, 0, i64::MAX as u64).map_err(in_key)?)
                 }
+                ("orientation", _) if angles.is_none() => angles = Some(orientation(value).map_err(in_key)?),
                 (_, Role::Number(column)) => {
                     columns.push((column, values(column, value).map_err(in_key)?));
-                    column_keys.push(key);
+                    column_keys.push(key.as_str());
                 }
                 _ => return Err(unknown_key(key)),
             }
         }
+        for (column, distribution) in angles.unwrap_or_default() {
+            // An angle that has a key of its own keeps it.
+            if columns.iter().all(|(given, _)| *given != column) {
+                columns.push((column, Values::Drawn(distribution)));
+                column_keys.push(column.name());
+            }
+        }
         let names = Names::new(&column_keys)?;
+        names.require_all_used()?;
         let starts = Column::START.iter().filter(|column| names.columns.contains(column)).count();
         require!(starts == 2, "the start is stated twice: give only {STARTS}");
         let is_random = columns.iter().any(|(_, values)| matches!(values, Values::Drawn(_)));
@@ -91,10 +100,9 @@ impl Population {
             for value in rows.iter().filter_map(|row| row.get(column)) {
                 hasher.update(&value.to_le_bytes());
             }
-            // The first rows need not show every choice.
-            if let Values::Drawn(Distribution::Choice(choices)) = values {
-                for choice in choices {
-                    hasher.update(&choice.to_le_bytes());
+            if let Values::Drawn(distribution) = values {
+                for number in distribution.listed_numbers() {
+                    hasher.update(&number.to_le_bytes());
                 }
             }
             hasher.update(column.name().as_bytes());
@@ -144,7 +152,7 @@ impl Population {
 }
 
 fn unknown_key(key: &str) -> Error {
-    let mut known = vec!["count", "seed"];
+    let mut known = vec!["count", "seed", "orientation"];
     known.extend(Column::ALL.iter().map(|column| column.name()));
     unknown("key", key, &known)
 }

@@ -95,10 +95,10 @@ impl Input {
         &self.survey.warnings
     }
 
-    /// Fails, naming any likely misspelling, unless it has a column that `purpose` needs.
+    /// Fails, naming any likely misspelling, unless it has or can compute a column that `purpose` needs.
     pub fn require(&self, column: Column, purpose: &str) -> Result<()> {
         require!(
-            self.columns().contains(&column),
+            column.follows_from(self.columns()),
             "{}: {} is missing{}; {purpose} needs it",
             self.path.display(),
             column.name(),

@@ -3,13 +3,16 @@
 use super::spelling::normalise;
 use crate::batch::column::Column;
 
-/// FastEMRIWaveforms' names, normalised. They count as much as our own.
-const ALIASES: [(&str, Column); 4] = [
+/// Other names, normalised, that count as much as our own. All but `z` are FastEMRIWaveforms'.
+const ALIASES: [(&str, Column); 5] = [
+    ("z", Column::Redshift),
     ("xi0", Column::X0),
     ("dist", Column::Distance),
     ("phir0", Column::PhaseR0),
     ("phiphi0", Column::PhasePhi0),
 ];
+
+const MASSES: [Column; 4] = [Column::M1, Column::M2, Column::M1Source, Column::M2Source];
 
 /// What a column of a catalogue holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,11 +45,11 @@ impl Role {
 
 /// The roles of all the columns of one input.
 ///
-/// Synonyms are read only if our own names do not describe a system. A catalogue that has `m1`, `m2` and
+/// Synonyms are read only if the basic names do not describe a system. A catalogue that has `m1`, `m2` and
 /// `a` may use a name such as `spin` for anything else.
 pub(super) fn roles(names: &[impl AsRef<str>]) -> Vec<Role> {
     let own = own_roles(names);
-    if describes_system(&own) {
+    if describes_system(&first_release_roles(names)) {
         return own;
     }
     let mut roles = own.clone();
@@ -57,7 +60,7 @@ pub(super) fn roles(names: &[impl AsRef<str>]) -> Vec<Role> {
             }
         }
     }
-    let has_masses = roles.contains(&Role::Number(Column::M1)) || roles.contains(&Role::Number(Column::M2));
+    let has_masses = MASSES.iter().any(|&mass| roles.contains(&Role::Number(mass)));
     if !has_masses && let Some([primary, secondary]) = m_and_mu(names) {
         roles[primary] = Role::Number(Column::M1);
         roles[secondary] = Role::Number(Column::M2);
@@ -66,8 +69,19 @@ pub(super) fn roles(names: &[impl AsRef<str>]) -> Vec<Role> {
 }
 
 /// The roles of all the columns of one input, with no synonyms.
-pub(super) fn own_roles(names: &[impl AsRef<str>]) -> Vec<Role> {
+fn own_roles(names: &[impl AsRef<str>]) -> Vec<Role> {
     names.iter().map(|name| Role::of(name.as_ref())).collect()
+}
+
+/// The roles under the basic names alone, which are those that kerrspiral 0.1 read.
+pub(super) fn first_release_roles(names: &[impl AsRef<str>]) -> Vec<Role> {
+    let mut roles = own_roles(names);
+    for role in &mut roles {
+        if matches!(*role, Role::Number(column) if !column.is_in_first_release()) {
+            *role = Role::Ignored;
+        }
+    }
+    roles
 }
 
 /// Whether columns with these roles give the masses, the spin and a start.
@@ -80,6 +94,8 @@ pub(super) fn is_synonym(name: &str, column: Column) -> bool {
     let synonyms: &[&str] = match column {
         Column::M1 => &["mass1", "primarymass", "massprimary"],
         Column::M2 => &["mass2", "secondarymass", "masssecondary"],
+        Column::M1Source => &["mass1source", "m1src"],
+        Column::M2Source => &["mass2source", "m2src"],
         Column::A => &["spin", "spin1", "spin1z", "chi1", "chi1z", "a1", "primaryspin", "spinprimary"],
         Column::Chi2 => &["spin2", "spin2z", "chi2z", "a2", "secondaryspin", "spinsecondary"],
         _ => return false,
@@ -110,18 +126,22 @@ fn is_spelt(name: &str, spelling: &str, column: Column) -> bool {
 /// The spellings, without punctuation, of the unit that a column is in. Messages show the first.
 pub(super) fn units(column: Column) -> &'static [&'static str] {
     match column {
-        Column::M1 | Column::M2 => &["Msun", "Msol", "Modot", "solMass", "solarmasses", "solarmass"],
+        Column::M1 | Column::M2 | Column::M1Source | Column::M2Source => {
+            &["Msun", "Msol", "Modot", "solMass", "solarmasses", "solarmass"]
+        }
         Column::TimeToPlunge | Column::Duration => &["years", "year", "yr", "yrs", "y"],
         Column::Distance => &["Gpc"],
         Column::Theta | Column::Phi | Column::PhaseR0 | Column::PhasePhi0 => &["rad", "radians"],
+        Column::QS | Column::PhiS | Column::QK | Column::PhiK => &["rad", "radians"],
         Column::P0 | Column::A => &["M", "m1", "GMc2", "dimensionless"],
         Column::E0 | Column::EFinal | Column::Chi2 | Column::X0 => &["dimensionless"],
+        Column::Redshift | Column::MassRatio => &["dimensionless"],
     }
 }
 
 /// Whether `unit` is the unit of `column`, or is empty.
 pub(super) fn is_unit(column: Column, unit: &str) -> bool {
-    let is_sun = matches!(column, Column::M1 | Column::M2) && unit.contains(['☉', '⊙']);
+    let is_sun = MASSES.contains(&column) && unit.contains(['☉', '⊙']);
     let unit = normalise(unit);
     is_sun || unit.is_empty() || units(column).iter().any(|known| known.eq_ignore_ascii_case(&unit))
 }

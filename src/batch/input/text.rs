@@ -48,7 +48,8 @@ impl TextCatalogue {
             }
             if rows < ROWS_FOR_DECIMAL_MARK {
                 for (cell, role) in cells.iter().zip(&names.roles) {
-                    if matches!(role, Role::Number(_)) {
+                    // A later column may not be needed, and must then not change how the others are read.
+                    if matches!(role, Role::Number(column) if column.is_in_first_release()) {
                         mark.note(cell);
                     }
                 }
@@ -131,11 +132,10 @@ impl TextRows<'_> {
 fn read_number(cell: &[u8], mark: DecimalMark, column: Column, row: &mut Row) {
     match mark.parse(cell) {
         Cell::Number(value) => row.set(column, value),
-        Cell::Blank => {}
+        Cell::Blank => row.leave_blank(column),
         Cell::Bad(cause) => {
-            row.set(column, f64::NAN);
             let cell = quoted(&String::from_utf8_lossy(cell));
-            row.reject(format!("{} = {cell} {cause}", column.name()));
+            row.reject_cell(column, format!("{} = {cell} {cause}", column.name()));
         }
     }
 }

@@ -16,12 +16,14 @@ pub(super) const MAX_ROWS: u64 = 1_000_000_000_000;
 const MAX_WHOLE_FLOAT: f64 = 1e15;
 
 /// Each kind of column, and how it is written.
-const KINDS: [(&str, &str); 7] = [
+const KINDS: [(&str, &str); 9] = [
     ("uniform", "{ uniform = [low, high] }"),
     ("log_uniform", "{ log_uniform = [low, high] }"),
     ("normal", "{ normal = [mean, deviation], bounds = [low, high] }"),
+    ("log_normal", "{ log_normal = [median, deviation], bounds = [low, high] }"),
     ("power_law", "{ power_law = index, bounds = [low, high] }"),
-    ("choice", "{ choice = [value, value, ...] }"),
+    ("choice", "{ choice = [value, value, ...], weights = [weight, weight, ...] }"),
+    ("comoving_volume", "{ comoving_volume = [low, high] }"),
     ("linspace", "{ linspace = [first, last, points] }"),
     ("logspace", "{ logspace = [first, last, points] }"),
 ];
@@ -65,6 +67,20 @@ fn shown(value: &Value) -> String {
     }
 }
 
+/// The columns that the key `orientation` stands for, each with its distribution.
+pub(super) fn orientation(value: &Value) -> Result<Vec<(Column, Distribution)>> {
+    let is_isotropic = value.as_str().is_some_and(|text| normalise(text) == "isotropic");
+    require!(is_isotropic, "{} is not allowed: write orientation = \"isotropic\"", shown(value));
+    Ok(vec![
+        (Column::QS, Distribution::PolarAngle),
+        (Column::PhiS, Distribution::full_turn()),
+        (Column::QK, Distribution::PolarAngle),
+        (Column::PhiK, Distribution::full_turn()),
+        (Column::PhaseR0, Distribution::full_turn()),
+        (Column::PhasePhi0, Distribution::full_turn()),
+    ])
+}
+
 /// Reads what a population gives for `column`.
 pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
     if let Some(fixed) = number(value) {
@@ -78,11 +94,13 @@ pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
         )));
     };
     let mut bounds = None;
+    let mut weights = None;
     let mut kinds = Vec::new();
     for (key, arguments) in table {
         match KINDS.iter().find(|(kind, _)| normalise(kind) == normalise(key)) {
             Some(&(kind, form)) => kinds.push((kind, form, arguments)),
             None if normalise(key) == "bounds" => bounds = Some(arguments),
+            None if normalise(key) == "weights" => weights = Some(arguments),
             None if kinds.is_empty() => {
                 return Err(unknown("distribution", key, &KINDS.map(|(kind, _)| kind)));
             }
@@ -92,7 +110,14 @@ pub(super) fn values(column: Column, value: &Value) -> Result<Values> {
     let [(kind, form, arguments)] = kinds[..] else {
         return Err(Error::Input(format!("give exactly one of {}", KINDS.map(|(kind, _)| kind).join(", "))));
     };
-    let entry = Entry { whole: value, kind, form, arguments, bounds };
+    let entry = Entry { whole: value, kind, form, arguments, bounds, weights };
+    if weights.is_some() && kind != "choice" {
+        return Err(entry.wrong_form());
+    }
+    require!(
+        kind != "comoving_volume" || column == Column::Redshift,
+        "comoving_volume draws redshifts: write redshift = {form}"
+    );
     match (kind, bounds) {
         ("linspace" | "logspace", None) => entry.axis(column).map(Values::Grid),
         _ => entry.distribution().map(Values::Drawn),
@@ -107,6 +132,7 @@ struct Entry<'a> {
     form: &'static str,
     arguments: &'a Value,
     bounds: Option<&'a Value>,
+    weights: Option<&'a Value>,
 }
 
 impl Entry<'_> {
@@ -117,19 +143,28 @@ impl Entry<'_> {
             ("log_uniform", None) => Distribution::power_law(-1.0, self.interval(arguments)?),
             ("normal", None) => Distribution::normal(self.pair(arguments)?, Bounds::NONE),
             ("normal", Some(bounds)) => Distribution::normal(self.pair(arguments)?, self.interval(bounds)?),
+            ("log_normal", None) => Distribution::log_normal(self.pair(arguments)?, Bounds::POSITIVE),
+            ("log_normal", Some(bounds)) => {
+                Distribution::log_normal(self.pair(arguments)?, self.interval(bounds)?)
+            }
+            ("comoving_volume", None) => Distribution::comoving_volume(self.interval(arguments)?),
             ("power_law", Some(bounds)) => {
                 let index = number(arguments).ok_or_else(|| self.wrong_form())?;
                 Distribution::power_law(index, self.interval(bounds)?)
             }
-            ("choice", None) => {
-                let choices = numbers(arguments).unwrap_or_default();
-                if choices.is_empty() || !choices.iter().all(|choice| choice.is_finite()) {
-                    return Err(self.wrong_form());
-                }
-                Ok(Distribution::Choice(choices))
-            }
+            ("choice", None) => self.choice(),
             _ => Err(self.wrong_form()),
         }
+    }
+
+    fn choice(&self) -> Result<Distribution> {
+        let choices = numbers(self.arguments).unwrap_or_default();
+        if choices.is_empty() || !choices.iter().all(|choice| choice.is_finite()) {
+            return Err(self.wrong_form());
+        }
+        let Some(weights) = self.weights else { return Ok(Distribution::Choice(choices)) };
+        let weights = numbers(weights).ok_or_else(|| self.wrong_form())?;
+        Distribution::weighted_choice(&choices, &weights)
     }
 
     fn axis(&self, column: Column) -> Result<Axis> {
