@@ -135,3 +135,58 @@ fn sinc(z: f64, phase: Complex64) -> [f64; 2] {
     let value = phase.im * inverse;
     [value, (phase.re - value) * inverse]
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::signal::frame::{Frame, Orientation};
+
+    /// A and E for the complex amplitudes of h₊ and h×, with the phase that [`Transfer`] leaves out.
+    fn whole_channels(omega: f64, alpha: f64, wave: &WaveBasis, [plus, cross]: [Complex64; 2]) -> Channels {
+        let constellation = Constellation::new(alpha);
+        let view = View::new(&constellation, wave);
+        // U and V of theory (8.7).
+        let amplitudes = [0.5 * (plus - Complex64::I * cross), 0.5 * (plus + Complex64::I * cross)];
+        let stretches = view.arms.map(|arm| arm.stretch(amplitudes));
+        let delay = 0.5 * ARM_SECONDS + dot(wave.k, constellation.centre);
+        let common = Complex64::I * Complex64::cis(omega * delay);
+        view.transfer(omega).channels(stretches).map(|channel| channel * common)
+    }
+
+    /// The distance between two pairs, relative to the modulus of the second.
+    fn error(found: Channels, expected: Channels) -> f64 {
+        let distance = (found[0] - expected[0]).norm().hypot((found[1] - expected[1]).norm());
+        distance / expected[0].norm().hypot(expected[1].norm())
+    }
+
+    /// `benches/response.py` writes the file. The peers' spacecraft move while the light travels, and ours
+    /// do not. With theirs frozen too, only the error of their interpolation is left.
+    #[test]
+    fn the_channels_are_those_of_lisagwresponse_and_pytdi() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/reference/response.csv");
+        let text = std::fs::read_to_string(path).unwrap();
+        let rows: Vec<&str> = text.lines().skip(1).collect();
+        assert_eq!(rows.len(), 40);
+
+        let mut worst_moving = 0.0_f64;
+        let mut worst_frozen = 0.0_f64;
+        for row in rows {
+            let values: Vec<f64> = row.split(',').map(|value| value.parse().unwrap()).collect();
+            let pair = |first: usize| [first, first + 2].map(|at| Complex64::new(values[at], values[at + 1]));
+            let [frequency, alpha, sky_polar, sky_azimuth, spin_polar, spin_azimuth] =
+                *values.first_chunk().unwrap();
+            let frame = Frame::new(&Orientation::new(sky_polar, sky_azimuth, spin_polar, spin_azimuth), 0.0);
+            let found = whole_channels(TAU * frequency, alpha, &frame.wave, pair(6));
+            let moving = error(found, pair(10));
+            let frozen = error(found, pair(14));
+            assert!(moving < 2e-3 && frozen < 1e-6, "{moving:e} moving and {frozen:e} frozen, in {row}");
+            worst_moving = worst_moving.max(moving);
+            worst_frozen = worst_frozen.max(frozen);
+        }
+        println!(
+            "worst error: {worst_moving:.2e} with moving spacecraft, {worst_frozen:.2e} with frozen ones"
+        );
+    }
+}
