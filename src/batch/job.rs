@@ -1,9 +1,11 @@
 //! What a run is asked to do, and how far it has come.
 
+use super::column::Column;
 use crate::device::Backend;
+use crate::error::{Result, require};
 use crate::inspiral::Options;
 use crate::shard::Shard;
-use crate::signal::NoiseCurve;
+use crate::signal::{FisherOptions, NoiseCurve};
 use crate::table::Table;
 
 /// What to compute for each row of an input.
@@ -16,8 +18,14 @@ pub struct Job {
     pub options: Options,
     /// The device that evolves.
     pub backend: Backend,
-    /// With a noise curve, each row also gets `snr` and `dephasing`, and needs a `distance`.
+    /// With a noise curve, each row also gets `snr` and `dephasing`, and needs a `distance`. Rows with
+    /// the four angles of [`Column::SKY`] get `snr_sky` too.
     pub noise: Option<NoiseCurve>,
+    /// With these options, each row also gets its SNRs and the errors of its parameters, and needs a
+    /// distance and the four angles. If there is no `noise`, that of [`NoiseCurve::lisa`] is used.
+    pub fisher: Option<FisherOptions>,
+    /// Whether to keep the covariance matrix of each row. It needs `fisher`.
+    pub covariance: bool,
     /// Which block of the input's rows to run.
     pub shard: Shard,
     /// Whether to replace a run that the folder already holds.
@@ -27,7 +35,35 @@ pub struct Job {
 impl Job {
     /// A job for all rows, with no SNR, that replaces nothing.
     pub fn new(table: Table, options: Options, backend: Backend) -> Self {
-        Self { table, options, backend, noise: None, shard: Shard::default(), force: false }
+        Self {
+            table,
+            options,
+            backend,
+            noise: None,
+            fisher: None,
+            covariance: false,
+            shard: Shard::default(),
+            force: false,
+        }
+    }
+
+    /// The noise curve that the job uses, if it asks for SNRs.
+    pub(super) fn noise_curve(&self) -> Option<NoiseCurve> {
+        self.noise.clone().or_else(|| self.fisher.is_some().then(NoiseCurve::lisa))
+    }
+
+    /// Fails if the job asks for Fisher matrices, and rows with these `columns` cannot have one.
+    pub(super) fn require_fisher_columns(&self, columns: &[Column]) -> Result<()> {
+        let needed = [Column::Distance].into_iter().chain(Column::SKY);
+        let missing: Vec<_> =
+            needed.filter(|column| !column.follows_from(columns)).map(Column::name).collect();
+        require!(
+            self.fisher.is_none() || missing.is_empty(),
+            "a Fisher matrix needs a distance or a redshift, and all four of the angles qS, phiS, qK and phiK \
+             (in a population, orientation = \"isotropic\" draws them); missing: {}",
+            missing.join(", ")
+        );
+        Ok(())
     }
 }
 

@@ -104,6 +104,12 @@ impl Layout {
         self.id_bytes() + size_of::<i32>() + size_of::<u32>() + floats * size_of::<f64>()
     }
 
+    /// Where in a record the field `name` of a measurement starts, if there is one.
+    pub(super) fn measured_offset(&self, name: &str) -> Option<usize> {
+        let position = self.measured.iter().position(|&field| field == name)?;
+        Some(self.record_bytes() - (self.measured.len() - position) * size_of::<f64>())
+    }
+
     /// Fills a zeroed `record`. `measured` has a value for each field that measurements add.
     pub(super) fn pack(&self, row: &Row, inspiral: &Inspiral, measured: &[f64], record: &mut [u8]) {
         let (id_field, mut rest) = record.split_at_mut(self.id_bytes());

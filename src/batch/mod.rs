@@ -21,6 +21,7 @@ mod array;
 mod array_file;
 mod column;
 mod cosmology;
+mod findings;
 mod input;
 mod job;
 mod layout;
@@ -31,6 +32,7 @@ mod report;
 mod row;
 mod run;
 mod runner;
+mod sensitivity;
 mod summarize;
 mod tally;
 #[cfg(test)]
@@ -39,6 +41,7 @@ mod waveforms;
 
 pub use array::ArrayShape;
 pub use column::Column;
+pub use findings::{Findings, SpinFindings};
 pub use input::{Axis, Input, Rows, read_noise_curve};
 pub use job::{Job, Progress};
 pub use layout::{IdType, Layout};
@@ -49,6 +52,7 @@ pub use output::{Manifest, Results};
 pub use report::Report;
 pub use row::{Fault, Row};
 pub use run::run;
+pub use sensitivity::Sensitivity;
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};
 #[cfg(feature = "cli")]

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::findings::SpinFindings;
 use super::output::Manifest;
+use crate::signal::Parameter;
 
 /// What a run or a merge did. It displays as a few lines for a person.
 #[derive(Clone, Debug)]
@@ -52,6 +54,43 @@ impl Report {
         counts.first_bad_rows.iter().try_for_each(|row| writeln!(f, "  {row}"))
     }
 
+    /// How many rows are loud, and in how many of those the spin matters.
+    fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(findings) = self.manifest.findings() else { return Ok(()) };
+        let field = match findings.without_snr_sky {
+            None => "snr",
+            Some(0) => "snr_sky",
+            Some(_) => "snr_sky, or snr where that is NaN",
+        };
+        let rows = self.manifest.rows;
+        write!(f, "\n{} of {rows} rows pass SNR {} (by {field})", findings.loud, findings.snr_threshold)?;
+        let Some(spin) = findings.spin.as_ref().filter(|_| findings.loud > 0) else { return Ok(()) };
+        if spin.with_errors < findings.loud {
+            write!(f, ", and {} of them pass --min-snr", spin.with_errors)?;
+        }
+        self.write_spin(spin, f)
+    }
+
+    fn write_spin(&self, spin: &SpinFindings, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.manifest.holds(Parameter::Chi2) {
+            write!(f, "\nThe secondary's spin is held, so it is measured in none of them")?;
+        } else {
+            write!(
+                f,
+                "\nIn {} of them the secondary's spin is measured (sigma_chi2 < 1)",
+                spin.spin_measured
+            )?;
+        }
+        if let Some(width) = self.manifest.prior(Parameter::Chi2) {
+            write!(f, ", with the help of a prior of width {width}")?;
+        }
+        write!(
+            f,
+            "\nIn {} of them an ignored maximal spin biases m1, m2 or a (spin_bias > 1)",
+            spin.spin_biases
+        )
+    }
+
     /// The time, and what computed the rows.
     fn write_origin(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Manifest { timings, device, devices, program_versions, .. } = &self.manifest;
@@ -86,6 +125,7 @@ impl fmt::Display for Report {
             0 => write!(f, "Results are in {folder}"),
             kept if kept == *rows => write!(f, "Results were already in {folder}"),
             kept => write!(f, "Results are in {folder}; resumed after {kept} rows"),
-        }
+        }?;
+        self.write_findings(f)
     }
 }

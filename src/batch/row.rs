@@ -1,6 +1,6 @@
 //! One row of an input, and the system that its values describe.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use super::column::{Column, STARTS};
 use super::cosmology::{MAX_REDSHIFT, luminosity_distance};
@@ -136,6 +136,9 @@ impl Row {
     }
 
     /// The angles `qS`, `phiS`, `qK` and `phiK`, or `None` unless the row gives all four. NaN counts as blank.
+    ///
+    /// If `a` is 0 and `x0` is −1, the direction of the spin is reversed. It is then the direction of the
+    /// orbital angular momentum, as for any other [`System`] with a = 0.
     pub fn orientation(&self) -> Result<Option<Orientation>, Fault> {
         for column in Column::SKY {
             self.require_readable(column)?;
@@ -154,7 +157,15 @@ impl Row {
                 return Err(out_of_range(column, azimuth, Status::NotFinite, "a finite number of radians"));
             }
         }
+        if self.is_retrograde_without_spin() {
+            return Ok(Some(Orientation::new(q_s, phi_s, (PI - q_k).max(0.0), (phi_k + PI).rem_euclid(TAU))));
+        }
         Ok(Some(Orientation::new(q_s, phi_s, q_k, phi_k)))
+    }
+
+    /// Whether the orbit is retrograde although the sign of `a` cannot say so.
+    fn is_retrograde_without_spin(&self) -> bool {
+        self.get(Column::X0) == Some(-1.0) && self.get(Column::A) == Some(0.0)
     }
 
     /// The options of the row's waveform: its own distance, angles and phases, and the rest from
@@ -168,6 +179,10 @@ impl Row {
         options.orientation = if has_theta { None } else { self.orientation()? };
         options.phase_r0 = self.get(Column::PhaseR0).unwrap_or(0.0);
         options.phase_phi0 = self.get(Column::PhasePhi0).unwrap_or(0.0);
+        if options.orientation.is_some() && self.is_retrograde_without_spin() {
+            // The observer of a retrograde orbit stands half a turn further: theory (8.6).
+            options.phase_phi0 += PI;
+        }
         Ok(options)
     }
 
@@ -181,6 +196,11 @@ impl Row {
             Column::Distance if self.is_replaced_by(column, Column::Redshift) => {
                 self.redshift().ok().map(luminosity_distance)
             }
+            Column::QK | Column::PhiK if self.is_retrograde_without_spin() => match self.orientation() {
+                Ok(Some(reversed)) if column == Column::QK => Some(reversed.spin_polar),
+                Ok(Some(reversed)) => Some(reversed.spin_azimuth),
+                _ => self.get(column),
+            },
             _ => self.get(column),
         }
     }

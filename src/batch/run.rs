@@ -10,7 +10,7 @@ use super::output::{Folder, Kind, stored_plan};
 use super::report::Report;
 use super::runner::{plan, run_task};
 use super::summarize::Summarizer;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Evolves the rows of `input` on the current rayon pool, and writes the results to the folder `out`.
 ///
@@ -24,6 +24,8 @@ pub fn run(
     out: &Path,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Report> {
+    let in_file = |error| Error::Input(format!("{}: {error}", input.path().display()));
+    job.require_fisher_columns(input.columns()).map_err(in_file)?;
     if job.noise.is_some() {
         input.require(Column::Distance, "an SNR")?;
     }
@@ -39,6 +41,9 @@ pub fn run(
 /// that all records have the same fields.
 fn summarizer_of_first_release(input: &Input, job: &Job, folder: &Folder) -> Result<Option<Summarizer>> {
     let Some(stored) = stored_plan(folder).filter(|plan| plan.format_version == 1) else { return Ok(None) };
+    if job.fisher.is_some() {
+        return Ok(None);
+    }
     let mut columns = input.columns().to_vec();
     columns.retain(|column| column.is_in_first_release());
     let summarizer = Summarizer::new(job, &columns, input.id_type())?;

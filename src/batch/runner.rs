@@ -50,7 +50,7 @@ pub(super) fn plan(input: &Input, job: &Job, task: &dyn Task, folder: &Folder) -
         shard: job.shard,
         options: job.options,
         table_checksum: format!("{:08x}", job.table.checksum()),
-        noise: job.noise.as_ref().map(NoiseCurve::fingerprint),
+        noise: job.noise_curve().as_ref().map(NoiseCurve::fingerprint),
         settings: task.settings(),
         arrays: Some(task.arrays().into_iter().map(|array| array.shape).collect()),
     }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::array::{ArrayData, ArrayShape, ArrayType};
 use super::column::Column;
+use super::findings::Findings;
 use super::job::Job;
 use super::layout::{IdType, Layout};
 use super::measurement::{Measured, Measurement, measurements};
@@ -11,7 +12,7 @@ use super::output::{SUMMARY, Settings, TRAJECTORIES};
 use super::row::{Fault, Row};
 use super::runner::{Computed, Task};
 use super::tally::Tally;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::inspiral::{Evolver, Flags, Inspiral, Start, State, Status, System};
 
 /// The most rows of a block. They are enough to keep a GPU or many cores busy.
@@ -50,6 +51,8 @@ pub struct Summarizer {
 impl Summarizer {
     /// Prepares for rows that have these `columns` and this type of label.
     pub fn new(job: &Job, columns: &[Column], id: Option<IdType>) -> Result<Self> {
+        require!(job.fisher.is_some() || !job.covariance, "covariance matrices need the option fisher");
+        job.require_fisher_columns(columns)?;
         Self::with_measurements(job, columns, id, measurements(job, columns))
     }
 
@@ -62,8 +65,12 @@ impl Summarizer {
         let fields: Vec<_> = measurements.iter().flat_map(|measurement| measurement.fields()).collect();
         let measured_arrays: Vec<_> =
             measurements.iter().flat_map(|measurement| measurement.arrays()).collect();
+        let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
+        for measurement in &measurements {
+            measurement.check_options(&evolver)?;
+        }
         Ok(Self {
-            evolver: Evolver::new(&job.table, job.options, &job.backend)?,
+            evolver,
             missing: Measured::missing(fields.len(), &measured_arrays),
             layout: Layout::new(columns, id, fields),
             measurements,
@@ -79,6 +86,17 @@ impl Summarizer {
     /// The arrays of floats that the job asks for, besides the summary and the trajectories.
     pub fn measured_arrays(&self) -> &[ArrayShape] {
         &self.measured_arrays
+    }
+
+    /// The counts that sum up the records of `summary`, if the job asks for SNRs.
+    pub fn findings(&self, summary: &[u8]) -> Option<Findings> {
+        let offsets = Findings::FIELDS.map(|name| self.layout.measured_offset(name));
+        let mut findings = Findings::empty(offsets.map(|offset| offset.is_some()))?;
+        for record in summary.chunks_exact(self.layout.record_bytes()) {
+            let read = |offset: usize| bytemuck::pod_read_unaligned(&record[offset..][..size_of::<f64>()]);
+            findings.count(offsets.map(|offset| offset.map_or(f64::NAN, read)));
+        }
+        Some(findings)
     }
 
     /// How many rows to give [`Self::summarize`] at a time, to limit its time and its memory.
@@ -106,6 +124,8 @@ impl Summarizer {
         }
 
         let measured = self.measure_all(rows, &systems, &inspirals)?;
+        let mut trajectories = evolved.trajectories;
+        self.fail_unmeasured(&measured, &mut inspirals, &mut trajectories);
         let mut measured_arrays = vec![Vec::new(); self.measured_arrays.len()];
         for (inspiral, measured) in inspirals.iter_mut().zip(&measured) {
             inspiral.flags = Flags(inspiral.flags.bits() | measured.flags.bits());
@@ -115,11 +135,11 @@ impl Summarizer {
         }
 
         let mut tally = Tally::default();
-        for (row, inspiral) in rows.iter().zip(&inspirals) {
-            tally.count(row, inspiral, || self.explain(row, inspiral.status));
+        for (i, (row, inspiral)) in rows.iter().zip(&inspirals).enumerate() {
+            tally.count(row, inspiral, || self.explain(row, inspiral.status, measured.get(i)));
         }
         let summary = self.pack(rows, &inspirals, &measured);
-        Ok(Block { summary, trajectories: evolved.trajectories, measured_arrays, tally })
+        Ok(Block { summary, trajectories, measured_arrays, tally })
     }
 
     fn system(&self, row: &Row) -> Result<System, Fault> {
@@ -142,7 +162,10 @@ impl Summarizer {
     }
 
     /// Why a row with this status did not run.
-    fn explain(&self, row: &Row, status: Status) -> String {
+    fn explain(&self, row: &Row, status: Status, measured: Option<&Measured>) -> String {
+        if let Some(fault) = measured.and_then(|measured| measured.fault.as_ref()) {
+            return fault.cause.clone();
+        }
         match self.system(row) {
             Ok(system) => self.evolver.explain(&system).unwrap_or_else(|| status.meaning().into()),
             Err(fault) => fault.cause,
@@ -171,7 +194,21 @@ impl Summarizer {
             measured.has_shape_of(&self.missing),
             "a measurement must fill the fields and arrays it names"
         );
+        if measured.fault.is_some() {
+            return Ok(Measured { fault: measured.fault, ..self.missing.clone() });
+        }
         Ok(measured)
+    }
+
+    /// Makes each row whose measurement failed look like any other row that did not run.
+    fn fail_unmeasured(&self, measured: &[Measured], inspirals: &mut [Inspiral], trajectories: &mut [State]) {
+        let samples = self.evolver.options().samples;
+        for (i, measured) in measured.iter().enumerate() {
+            if let Some(fault) = &measured.fault {
+                inspirals[i] = Inspiral::failed(fault.status);
+                trajectories[i * samples..][..samples].fill(State::MISSING);
+            }
+        }
     }
 
     fn pack(&self, rows: &[Row], inspirals: &[Inspiral], measured: &[Measured]) -> Vec<u8> {

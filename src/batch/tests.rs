@@ -48,7 +48,7 @@ impl Measurement for Multiples {
 
     fn measure(&self, _: &Evolver, _: &Row, system: &System) -> Result<Measured> {
         let multiples = (1..=6).map(|k| f64::from(k) * self.factor * system.m2).collect();
-        Ok(Measured { fields: vec![system.m2], arrays: vec![multiples], flags: Flags::RINGING })
+        Ok(Measured { fields: vec![system.m2], arrays: vec![multiples], flags: Flags::RINGING, fault: None })
     }
 }
 

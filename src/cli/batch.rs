@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 
 use super::{print, progress};
-use crate::batch::{Input, Progress, Report};
+use crate::batch::{Findings, Input, Progress, Report};
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -24,6 +24,9 @@ pub(super) struct Destination {
 
 impl Destination {
     pub fn print(&self, report: &Report) {
+        if let Some(warning) = report.manifest.findings().and_then(Findings::warning) {
+            print::warning(&warning);
+        }
         if self.json {
             print::json(&serde_json::json!(report.manifest));
         } else {

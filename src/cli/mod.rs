@@ -3,6 +3,7 @@
 mod batch;
 mod bench;
 mod command;
+mod detection;
 mod devices;
 mod evolution;
 mod flux;

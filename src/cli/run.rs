@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::batch::{Destination, open_input, with_bar};
+use super::detection::Detection;
 use super::evolution::Evolution;
 use super::machine::Machine;
-use crate::batch::{self, Job, read_noise_curve};
-use crate::{Error, NoiseCurve, Options, Precision, Result, Shard};
+use crate::batch::{self, Job};
+use crate::{Error, Options, Precision, Result, Shard};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -23,15 +24,8 @@ pub(super) struct Args {
     /// The floating-point type of the evolution
     #[arg(long, value_enum, default_value_t)]
     precision: Precision,
-    /// Add each row's signal-to-noise ratio and dephasing; needs a distance or a redshift
-    #[arg(long)]
-    snr: bool,
-    /// Add to LISA's noise the galactic foreground that is left after a mission this long
-    #[arg(long, value_name = "YEARS", requires = "snr", conflicts_with = "noise")]
-    foreground: Option<f64>,
-    /// A noise curve in place of LISA's: two columns, Hz and sky-averaged one-sided PSD
-    #[arg(long, value_name = "FILE", requires = "snr")]
-    noise: Option<PathBuf>,
+    #[command(flatten)]
+    detection: Detection,
     /// Run only block I of N of the rows, 0 <= I < N; join the folders with `merge`
     #[arg(long, value_name = "I/N", default_value_t)]
     shard: Shard,
@@ -39,21 +33,12 @@ pub(super) struct Args {
     machine: Machine,
 }
 
-impl Args {
-    fn noise_curve(&self) -> Result<NoiseCurve> {
-        match (&self.noise, self.foreground) {
-            (Some(path), _) => read_noise_curve(path),
-            (None, Some(years)) => NoiseCurve::lisa_with_foreground(years),
-            (None, None) => Ok(NoiseCurve::lisa()),
-        }
-    }
-}
-
 pub(super) fn run(args: Args) -> Result<()> {
     let destination = &args.destination;
     let options = Options { precision: args.precision, samples: args.samples, ..args.evolution.options() };
     let table = args.evolution.table()?;
-    let noise = args.snr.then(|| args.noise_curve()).transpose()?;
+    let noise = args.detection.noise_curve()?;
+    let fisher = args.detection.fisher_options()?;
     let input = open_input(&args.input)?;
 
     let report = args.machine.run(args.precision, |backend| {
@@ -62,6 +47,8 @@ pub(super) fn run(args: Args) -> Result<()> {
             options,
             backend: backend.clone(),
             noise,
+            fisher,
+            covariance: args.detection.covariance,
             shard: args.shard,
             force: destination.force,
         };

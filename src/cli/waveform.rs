@@ -45,6 +45,12 @@ pub(super) struct Args {
     machine: Machine,
 }
 
+/// The four ecliptic angles. Each requires the next, so they come only together.
+const ANGLES: [&str; 4] = ["qS", "phiS", "qK", "phiK"];
+
+/// With any of these, `--theta` and `--phi` are not needed.
+const NO_THETA: [&str; 5] = ["catalogue", "qS", "phiS", "qK", "phiK"];
+
 // The columns of a catalogue, as the options of one system.
 #[derive(clap::Args)]
 struct OneSystem {
@@ -79,11 +85,23 @@ struct OneSystem {
     #[arg(long, required_unless_present = "catalogue")]
     distance: Option<f64>,
     /// The observer's angle from the orbital angular momentum, in radians
-    #[arg(long, required_unless_present = "catalogue")]
+    #[arg(long, required_unless_present_any = NO_THETA, conflicts_with_all = ANGLES)]
     theta: Option<f64>,
     /// The observer's azimuth, in radians
-    #[arg(long, required_unless_present = "catalogue")]
+    #[arg(long, required_unless_present_any = NO_THETA, conflicts_with_all = ANGLES)]
     phi: Option<f64>,
+    /// Ecliptic polar angle of the source; the four angles replace --theta and --phi
+    #[arg(id = "qS", long = "qS", value_name = "RADIANS", requires = "phiS")]
+    sky_polar: Option<f64>,
+    /// Ecliptic azimuth of the source
+    #[arg(id = "phiS", long = "phiS", value_name = "RADIANS", requires = "qK")]
+    sky_azimuth: Option<f64>,
+    /// Ecliptic polar angle of the primary's spin
+    #[arg(id = "qK", long = "qK", value_name = "RADIANS", requires = "phiK")]
+    spin_polar: Option<f64>,
+    /// Ecliptic azimuth of the primary's spin
+    #[arg(id = "phiK", long = "phiK", value_name = "RADIANS", requires = "qS")]
+    spin_azimuth: Option<f64>,
     /// Radial phase at t = 0 [default: 0]
     #[arg(long)]
     phase_r0: Option<f64>,
@@ -107,6 +125,10 @@ impl OneSystem {
             (Column::Distance, self.distance),
             (Column::Theta, self.theta),
             (Column::Phi, self.phi),
+            (Column::QS, self.sky_polar),
+            (Column::PhiS, self.sky_azimuth),
+            (Column::QK, self.spin_polar),
+            (Column::PhiK, self.spin_azimuth),
             (Column::PhaseR0, self.phase_r0),
             (Column::PhasePhi0, self.phase_phi0),
         ];

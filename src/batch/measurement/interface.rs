@@ -24,6 +24,11 @@ pub trait Measurement: Send + Sync {
     /// How many rows one thread measures in about a second. This limits the size of a block.
     fn rows_per_thread(&self) -> usize;
 
+    /// Fails if its options are out of range, or do not suit the evolver. The run then does not start.
+    fn check_options(&self, _evolver: &Evolver) -> Result<()> {
+        Ok(())
+    }
+
     /// Fails if the row lacks a value that is needed. The row then gets the fault's status, and does not run.
     fn check(&self, row: &Row) -> Result<(), Fault>;
 
@@ -40,13 +45,15 @@ pub struct Measured {
     pub arrays: Vec<Vec<f64>>,
     /// Flags to add to those of the inspiral.
     pub flags: Flags,
+    /// Why the row could not be measured. It then gets this status, and NaN in all its results.
+    pub fault: Option<Fault>,
 }
 
 impl Measured {
     /// The results of a row that did not run: NaN everywhere.
     pub fn missing(fields: usize, arrays: &[ArrayShape]) -> Self {
         let arrays = arrays.iter().map(|array| vec![f64::NAN; array.elements_per_row() as usize]);
-        Self { fields: vec![f64::NAN; fields], arrays: arrays.collect(), flags: Flags::default() }
+        Self { fields: vec![f64::NAN; fields], arrays: arrays.collect(), ..Self::default() }
     }
 
     /// Adds the results of the next measurement of the same row.
@@ -54,6 +61,7 @@ impl Measured {
         self.fields.extend(next.fields);
         self.arrays.extend(next.arrays);
         self.flags = Flags(self.flags.bits() | next.flags.bits());
+        self.fault = self.fault.take().or(next.fault);
     }
 
     /// Whether there are exactly as many numbers here as in `other`, in each part.

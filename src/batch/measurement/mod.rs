@@ -3,6 +3,7 @@
 mod choose;
 mod interface;
 mod loudness;
+mod sky;
 
 pub(super) use choose::measurements;
 pub(super) use interface::{Measured, Measurement};

@@ -8,6 +8,9 @@ pub const SUMMARY: &str = "summary";
 /// The name of the array with the sampled states of each row.
 pub const TRAJECTORIES: &str = "trajectories";
 
+/// The name of the array with the covariance matrix of each row.
+pub const COVARIANCE: &str = "covariance";
+
 /// The list of a catalogue's waveforms.
 pub(super) const LISTING: &str = "waveforms.json";
 

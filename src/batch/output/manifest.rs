@@ -4,14 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::files::{Kind, TRAJECTORIES};
 use super::plan::{Plan, parse_versioned};
 use super::written::{Checksums, Device, Written};
+use crate::batch::findings::Findings;
 use crate::batch::input::Axis;
 use crate::batch::tally::Tally;
 use crate::error::{Error, Result, require};
 use crate::inspiral::{Flags, Options, Status};
+use crate::signal::Parameter;
 
 /// Wall-clock time, summed over attempts and shards.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,6 +50,9 @@ pub struct Manifest {
     pub(in crate::batch) timings: Timings,
     pub(in crate::batch) checksums: Checksums,
     pub(in crate::batch) counts: Tally,
+    /// Version 0.1 did not store them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(in crate::batch) findings: Option<Findings>,
     pub(in crate::batch) statuses: BTreeMap<u8, Meaning>,
     pub(in crate::batch) flags: BTreeMap<u32, Meaning>,
 }
@@ -73,6 +79,7 @@ impl Manifest {
             timings: Timings { seconds, rows_per_second },
             checksums,
             counts: tally,
+            findings: None,
             statuses: statuses.collect(),
             flags: flags.collect(),
         }
@@ -143,6 +150,23 @@ impl Manifest {
     /// How the rows ended.
     pub fn counts(&self) -> &Tally {
         &self.counts
+    }
+
+    /// How many rows are loud, and in how many of those the spin matters. It is `None` for a run without
+    /// SNRs, and for one that version 0.1 finished.
+    pub fn findings(&self) -> Option<&Findings> {
+        self.findings.as_ref()
+    }
+
+    /// Whether the run's Fisher matrices hold this parameter fixed.
+    pub fn holds(&self, parameter: Parameter) -> bool {
+        let held = self.plan.settings.get("hold").and_then(Value::as_array);
+        held.is_some_and(|held| held.contains(&parameter.name().into()))
+    }
+
+    /// The width of the prior that the run's Fisher matrices give this parameter, if any.
+    pub fn prior(&self, parameter: Parameter) -> Option<f64> {
+        self.plan.settings.get("prior")?.get(parameter.name())?.as_f64()
     }
 }
 

@@ -19,7 +19,7 @@ mod written;
 
 #[cfg(feature = "plot")]
 pub(crate) use files::Picture;
-pub(super) use files::{Kind, SUMMARY, TRAJECTORIES, waveform_file};
+pub(super) use files::{COVARIANCE, Kind, SUMMARY, TRAJECTORIES, waveform_file};
 pub(super) use folder::Folder;
 pub(super) use listing::{Entry, file_checksum, read_entries, read_listing};
 pub use manifest::Manifest;

@@ -9,7 +9,7 @@ use super::journal::Journal;
 use super::listing::require_listed_files;
 use super::manifest::Manifest;
 use super::plan::{FIRST_TABLE_FILE, Plan};
-use super::results::open_arrays;
+use super::results::{count_findings, open_arrays};
 use super::writer::Writer;
 use crate::atomic::{PARTIAL, intended_name};
 use crate::batch::array::ArrayType;
@@ -51,7 +51,11 @@ pub fn open(
         }
         if is_finished {
             folder.remove(folder.kind().journal())?;
-            return Ok(Opened::Finished(Box::new(Manifest::load_kind(folder.path(), folder.kind())?)));
+            let mut manifest = Manifest::load_kind(folder.path(), folder.kind())?;
+            if manifest.findings.is_none() {
+                manifest.findings = count_findings(folder.path(), &manifest)?;
+            }
+            return Ok(Opened::Finished(Box::new(manifest)));
         }
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::files::{SUMMARY, TRAJECTORIES, array_file};
 use super::manifest::Manifest;
 use crate::batch::array_file::{ArrayFile, Field};
+use crate::batch::findings::Findings;
 use crate::error::{Error, Result, require};
 use crate::inspiral::State;
 
@@ -111,6 +112,23 @@ pub fn open_arrays(folder: &Path, manifest: &Manifest) -> Result<Vec<ArrayFile>>
         arrays.push(array);
     }
     Ok(arrays)
+}
+
+/// Counts the findings of a run whose arrays are complete.
+///
+/// They come from the summary itself, so they do not depend on how the run was resumed or merged, or by
+/// which version.
+pub(super) fn count_findings(folder: &Path, manifest: &Manifest) -> Result<Option<Findings>> {
+    let arrays = open_arrays(folder, manifest)?;
+    let Some(summary) = find(&arrays, SUMMARY) else { return Ok(None) };
+    let fields = Findings::FIELDS.map(|name| summary.field(name).filter(|field| field.is_number()));
+    let Some(mut findings) = Findings::empty(fields.map(|field| field.is_some())) else { return Ok(None) };
+    summary.records(0..manifest.rows, |_, record| {
+        let number = |field: &Field| field.number(record);
+        findings.count(fields.map(|field| field.map_or(f64::NAN, number)));
+        Ok(())
+    })?;
+    Ok(Some(findings))
 }
 
 fn find<'a>(arrays: &'a [ArrayFile], name: &str) -> Option<&'a ArrayFile> {

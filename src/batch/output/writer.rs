@@ -10,6 +10,7 @@ use super::journal::{Checkpoint, Journal};
 use super::listing::{Entry, write_listing};
 use super::manifest::Manifest;
 use super::plan::Plan;
+use super::results::count_findings;
 use super::written::{Checksums, Written};
 use crate::atomic::write_atomically;
 use crate::batch::array::ArrayType;
@@ -88,7 +89,8 @@ impl Writer {
         if kind == Kind::Waveforms {
             write_listing(self.folder.path(), self.entries)?;
         }
-        let manifest = Manifest::new(self.plan, self.written, checksums);
+        let mut manifest = Manifest::new(self.plan, self.written, checksums);
+        manifest.findings = count_findings(self.folder.path(), &manifest)?;
         write_atomically(&self.folder.manifest(), |file| {
             serde_json::to_writer_pretty(&mut *file, &manifest)?;
             file.write_all(b"\n")
