@@ -1,5 +1,6 @@
 """Many inspirals, or one, in memory."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, overload
 
@@ -138,34 +139,38 @@ def inspirals(
         "distance": distance,
     }
     given = {name: _reals(name, value) for name, value in columns.items() if value is not None}
-    table, noise = open_table(table), open_noise(snr, noise)
-    options = Options(match, gap, mass_ratio, precision, samples, table, noise, backend, threads)
-    batch, record = _prepare(options, tuple(given))
+    options = Options(
+        match=match,
+        gap=gap,
+        mass_ratio=mass_ratio,
+        precision=precision,
+        samples=samples,
+        table=open_table(table),
+        noise=open_noise(snr, noise),
+        backend=backend,
+        threads=threads,
+    )
+    batch, summary_type = _prepare(options, tuple(given))
 
     shape = _broadcast_shape(given)
-    summary, trajectories = np.empty(shape, record), np.empty((*shape, samples), STATE)
-    numbers, arrays = [], []
-    for position, value in enumerate(given.values()):
-        if isinstance(value, float) or value.size == 1:
-            numbers.append(value if isinstance(value, float) else value.item())
-        else:
-            numbers.append(np.nan)
-            column = np.require(np.broadcast_to(value, shape), requirements=["C", "A"])
-            arrays.append((position, column.ravel()))
-    fault = batch.fill(numbers, arrays, _bytes(summary), _bytes(trajectories))
-    if fault is not None and not shape:
-        raise ValueError(fault)
+    summary = np.empty(shape, summary_type)
+    trajectories = np.empty((*shape, samples), STATE)
+    numbers, arrays = _numbers_and_arrays(given.values(), shape)
+    first_fault = batch.fill(numbers, arrays, _bytes(summary), _bytes(trajectories))
+    if first_fault is not None and shape == ():
+        raise ValueError(first_fault)
     return Sampled(summary, trajectories) if samples else summary
 
 
 @lru_cache(maxsize=16)
 def _prepare(options: Options, columns: tuple[str, ...]) -> tuple[_native.Batch, np.dtype[np.void]]:
-    """Cached, because making a dtype takes about as long as an inspiral."""
+    """The batch and the type of its records. Making a type takes as long as an inspiral, hence the cache."""
     batch = _native.Batch(options.checked(), columns)
     return batch, np.dtype(batch.fields())
 
 
 def _reals(name: str, value: ArrayLike) -> float | Reals:
+    """A column in double precision. A plain number stays one, which keeps a single call quick."""
     if isinstance(value, float | int):
         return float(value)
     if hasattr(value, "unit") and hasattr(value, "to_value"):
@@ -188,5 +193,24 @@ def _broadcast_shape(columns: dict[str, float | Reals]) -> tuple[int, ...]:
         raise ValueError(f"the shapes do not broadcast against each other: {listed}") from None
 
 
+def _numbers_and_arrays(
+    columns: Iterable[float | Reals], shape: tuple[int, ...]
+) -> tuple[list[float], list[tuple[int, Reals]]]:
+    """The columns as `Batch.fill` takes them: a number for each, and a flat array for each that varies."""
+    numbers = []
+    arrays = []
+    for position, column in enumerate(columns):
+        if isinstance(column, float):
+            numbers.append(column)
+        elif column.size == 1:
+            numbers.append(column.item())
+        else:
+            numbers.append(np.nan)
+            contiguous = np.require(np.broadcast_to(column, shape), requirements=["C_CONTIGUOUS", "ALIGNED"])
+            arrays.append((position, contiguous.ravel()))
+    return numbers, arrays
+
+
 def _bytes(records: Records) -> NDArray[np.uint8]:
+    """A view of the same memory, through which the extension module writes the records."""
     return np.ndarray(records.nbytes, np.uint8, records)

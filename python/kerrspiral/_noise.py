@@ -10,6 +10,10 @@ from . import _native
 from ._portable import PortableFile
 from ._types import PathLike, Reals
 
+# The frequencies in Hz at which a curve may be asked for its density.
+_LOWEST_FREQUENCY = 1e-12
+_HIGHEST_FREQUENCY = 1e6
+
 
 class NoiseCurve:
     """A one-sided power spectral density, already averaged over the sky and polarisation.
@@ -35,7 +39,8 @@ class NoiseCurve:
     @staticmethod
     def from_points(frequencies: ArrayLike, densities: ArrayLike) -> "NoiseCurve":
         """Power laws through points in Hz and 1/Hz. Outside their rising frequencies the detector is deaf."""
-        x, y = np.asarray(frequencies, float), np.asarray(densities, float)
+        x = np.asarray(frequencies, float)
+        y = np.asarray(densities, float)
         if x.ndim != 1 or x.shape != y.shape:
             raise ValueError(f"the shapes {x.shape} and {y.shape} are no curve: give two lists of one length")
         return NoiseCurve(_through, list(zip(x.tolist(), y.tolist(), strict=True)))
@@ -50,10 +55,15 @@ class NoiseCurve:
     def __call__(self, frequency: ArrayLike) -> Reals:
         """The density in 1/Hz at frequencies in Hz; infinite where the detector is deaf."""
         hertz = np.array(frequency, float)
-        bad = hertz[~((hertz >= 1e-12) & (hertz <= 1e6))]
+        allowed = (hertz >= _LOWEST_FREQUENCY) & (hertz <= _HIGHEST_FREQUENCY)
+        bad = hertz[~allowed]
         if bad.size:
-            raise ValueError(f"frequency = {bad[0]} is out of range: it must be from 1e-12 to 1e6 Hz")
+            limits = f"from {_LOWEST_FREQUENCY:g} to {_HIGHEST_FREQUENCY:g} Hz"
+            raise ValueError(f"frequency = {bad[0]} is out of range: it must be {limits}")
         return self._native.density(hertz.ravel()).reshape(hertz.shape)
+
+
+# A pickled curve names one of these three functions, and is made again by calling it.
 
 
 def _lisa(foreground: float | None) -> _native.NoiseCurve:

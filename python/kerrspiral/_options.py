@@ -12,6 +12,8 @@ DEFAULT_GAP = 0.01
 
 
 class Options(NamedTuple):
+    """The keywords of `inspirals` that are not columns. They can be hashed and pickled."""
+
     match: Matching = "frequencies"
     gap: float = DEFAULT_GAP
     mass_ratio: MassRatio = "small"
@@ -23,6 +25,7 @@ class Options(NamedTuple):
     threads: int | None = None
 
     def checked(self) -> _native.Settings:
+        """The options as the extension module takes them. One that is not allowed raises `ValueError`."""
         return _native.Settings(
             self.match,
             self.gap,
@@ -36,10 +39,12 @@ class Options(NamedTuple):
 
 
 def open_table(table: Table | PathLike | None) -> Table | None:
+    """The table for the keyword `table`. None stands for the embedded one."""
     return table if table is None or isinstance(table, Table) else Table(table)
 
 
 def open_noise(snr: bool, noise: NoiseCurve | PathLike | None) -> NoiseCurve | None:
+    """The curve for the keywords `snr` and `noise`, or None if no SNR is wanted."""
     if noise is None:
         return _lisa() if snr else None
     if not snr:
@@ -49,4 +54,5 @@ def open_noise(snr: bool, noise: NoiseCurve | PathLike | None) -> NoiseCurve | N
 
 @cache
 def _lisa() -> NoiseCurve:
+    """Always the same object, so that calls with the default curve have equal `Options`."""
     return NoiseCurve.lisa()

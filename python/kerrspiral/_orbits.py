@@ -40,7 +40,7 @@ def mode(
 
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
     """
-    record = _native.mode((a, p, e, sigma), (l, m, n), _held(fixed, sigma), (backend, threads))
+    record = _native.mode((a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), (backend, threads))
     if record["static"]:
         warnings.warn("the mode with m = n = 0 is static: its amplitudes are given as 0", stacklevel=2)
     return record
@@ -61,10 +61,10 @@ def flux(
 
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
     """
-    return _native.flux((a, p, e, sigma), tolerance, _held(fixed, sigma), (backend, threads))
+    return _native.flux((a, p, e, sigma), tolerance, _checked_fixed(fixed, sigma), (backend, threads))
 
 
-def _held(fixed: Matching | None, sigma: float | None) -> Matching:
+def _checked_fixed(fixed: Matching | None, sigma: float | None) -> Matching:
     if fixed is not None and sigma is not None:
         raise ValueError("fixed cannot be used with sigma: at a finite spin there are no delta_* keys")
     return "orbit" if fixed is None else fixed

@@ -10,6 +10,8 @@ from ._types import PathLike
 
 
 class PortableFile(NamedTuple):
+    """A file in memory. It keeps its name, because the suffix may tell its format."""
+
     name: str
     content: bytes
 

@@ -28,13 +28,19 @@ except ModuleNotFoundError as error:
 
 __all__ = ["build_table", "run"]
 
+# With several shards for each thread, one slow shard or one lost worker costs little time.
 _SHARDS_PER_THREAD = 4
-_FEWEST_SHARDS = 8
-_MOST_SHARDS = 1_000_000
+# A cluster that is still starting has no threads yet, but should get more than one shard.
+_MIN_SHARDS = 8
+_MAX_SHARDS = 1_000_000
 # A shard's results pass through the memory of its worker and of the client.
 _SHARD_BYTES = 128 << 20
+# A rough size of one record of the summary.
 _SUMMARY_BYTES = 256
+# A row with this status or a higher one did not run.
+_FIRST_BAD_STATUS = 10
 
+# The index of a shard, and the number of shards.
 _Shard = tuple[int, int]
 
 
@@ -70,8 +76,18 @@ def run(
     Raises:
         ValueError: The input or an option is not allowed, `out` holds a run, or no row ran.
     """
-    out, table, noise = Path(out), open_table(table), open_noise(snr, noise)
-    options = Options(match, gap, mass_ratio, precision, samples, table, noise, backend)
+    out = Path(out)
+    options = Options(
+        match=match,
+        gap=gap,
+        mass_ratio=mass_ratio,
+        precision=precision,
+        samples=samples,
+        table=open_table(table),
+        noise=open_noise(snr, noise),
+        backend=backend,
+    )
+    # Mistakes are found here, before any work goes to the cluster.
     options.checked()
     rows, notes = _native.survey(source)
     for note in notes:
@@ -82,12 +98,13 @@ def run(
         raise ValueError(f"{out} already holds a run: choose another folder, or replace it with force=True")
     if shards is None:
         by_size = rows * (_SUMMARY_BYTES + samples * STATE.itemsize) // _SHARD_BYTES
-        shards = min(rows, _MOST_SHARDS, max(_default_shards(client), by_size))
-    with _gathered(client, _run_shard, (PortableFile.read(source), options), shards, out) as folders:
+        shards = min(rows, _MAX_SHARDS, max(_default_shards(client), by_size))
+    job = (PortableFile.read(source), options)
+    with _gathered(client, _run_shard, job, shards, out) as folders:
         _native.merge(folders, out, force)
     result = load(out)
     counts = result.info["counts"]
-    if all(int(status) >= 10 for status in counts["by_status"]):
+    if all(int(status) >= _FIRST_BAD_STATUS for status in counts["by_status"]):
         raise ValueError(f"no row ran; the first: {counts['first_bad_rows'][0]['cause']}")
     return result
 
@@ -111,7 +128,8 @@ def build_table(
         shards: Into how many tasks to deal the nodes; by default four for each thread of the cluster.
         backend: Where each worker solves its modes.
     """
-    out, spins = Path(out), tuple(a) if isinstance(a, tuple | list) else (a, a)
+    out = Path(out)
+    spins = tuple(a) if isinstance(a, tuple | list) else (a, a)
     if out.is_dir():
         raise ValueError(f"{out} is a folder, but a table is a file")
     shards = _default_shards(client) if shards is None else shards
@@ -122,7 +140,7 @@ def build_table(
 
 def _default_shards(client: Client) -> int:
     threads: dict[str, int] = client.nthreads()
-    return max(_FEWEST_SHARDS, _SHARDS_PER_THREAD * sum(threads.values()))
+    return max(_MIN_SHARDS, _SHARDS_PER_THREAD * sum(threads.values()))
 
 
 @contextmanager
@@ -130,14 +148,15 @@ def _gathered(
     client: Client, work: Callable[[Any, _Shard], list[PortableFile]], job: object, shards: int, out: Path
 ) -> Iterator[list[Path]]:
     """Runs `work` for each shard, and keeps each one's files in a temporary folder beside `out`."""
-    if not 1 <= shards <= _MOST_SHARDS:
-        raise ValueError(f"shards = {shards} is out of range: it must be from 1 to {_MOST_SHARDS}")
+    if not 1 <= shards <= _MAX_SHARDS:
+        raise ValueError(f"shards = {shards} is out of range: it must be from 1 to {_MAX_SHARDS}")
     out = out.absolute()
     out.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=f"{out.name}.shards-", dir=out.parent) as staging:
         # Unlike scattered data, a task's result can be made again when its worker dies.
-        shared = client.submit(_Constant(job), pure=False)
-        futures = client.map(work, [shared] * shards, [(i, shards) for i in range(shards)], pure=False)
+        shared_job = client.submit(_Constant(job), pure=False)
+        shares = [(index, shards) for index in range(shards)]
+        futures = client.map(work, [shared_job] * shards, shares, pure=False)
         folders = {future.key: Path(staging, str(i)) for i, future in enumerate(futures)}
         try:
             for future in as_completed(futures):
@@ -146,7 +165,7 @@ def _gathered(
                     file.write(folders[future.key])
                 future.release()
         finally:
-            client.cancel([shared, *futures])
+            client.cancel([shared_job, *futures])
         yield list(folders.values())
 
 
@@ -169,7 +188,8 @@ def _worker_threads() -> int:
 def _run_shard(job: tuple[PortableFile, Options], shard: _Shard) -> list[PortableFile]:
     source, options = job
     with source.on_disk() as path, TemporaryDirectory(prefix="kerrspiral-") as out:
-        _native.run(options._replace(threads=_worker_threads()).checked(), path, out, shard)
+        settings = options._replace(threads=_worker_threads()).checked()
+        _native.run(settings, path, out, shard)
         return [PortableFile.read(file) for file in Path(out).iterdir()]
 
 

@@ -22,14 +22,16 @@ def run(command, folder, columns, *options):
 
 
 def test_several_blocks_of_mixed_rows_equal_the_command_line(command, tmp_path):
-    random, rows = np.random.default_rng(1), 70_000
+    random = np.random.default_rng(1)
+    rows = 70_000
+    highest_e = ks.Table().info()["e"][1]
     kind = random.integers(3, size=rows)
     columns = {
         "m1": 10 ** random.uniform(5, 7, rows),
         "m2": 10.0,
         "a": random.uniform(-1, 1, rows),
         "p0": np.where(kind == 0, random.uniform(5, 20, rows), np.nan),
-        "e0": np.where(kind < 2, random.uniform(0, 0.85, rows), np.nan),
+        "e0": np.where(kind < 2, random.uniform(0, highest_e + 0.05, rows), np.nan),
         "time_to_plunge": np.where(kind > 0, 2.0, np.nan),
         "e_final": np.where(kind == 2, 0.1, np.nan),
         "duration": random.choice([np.nan, 0.5], rows),

@@ -1,18 +1,24 @@
-"""Which of FEW's models and options exist here."""
+"""Which of FEW's models exist here, and where they stop."""
 
 import warnings
-from collections.abc import Mapping
-from typing import TypeVar
 
-from .._options import DEFAULT_GAP
+from .._table import Table
 
-_T = TypeVar("_T")
+# These are `separatrix_buffer_dist` of the two models in FEW 2.2.1.
+_FEW_KERR_GAP = 0.002
+_FEW_SCHWARZSCHILD_GAP = 0.1
+
+INNER_GAP: float = Table().info()["gap"][0]
+"""The least distance from the separatrix that the embedded table covers."""
 
 
 class KerrEccEqFlux:
-    """Eccentric equatorial orbits in Kerr. They stop 0.01 above the separatrix, and FEW's at 0.002."""
+    """Eccentric equatorial orbits in Kerr.
 
-    gap = DEFAULT_GAP
+    They stop 0.002 above the separatrix as FEW's do, or at the table's inner gap if that is larger.
+    """
+
+    gap = max(_FEW_KERR_GAP, INNER_GAP)
 
     @staticmethod
     def spin(a: float) -> float:
@@ -23,7 +29,7 @@ class KerrEccEqFlux:
 class SchwarzEccFlux:
     """Eccentric orbits in Schwarzschild. They stop 0.1 above the separatrix, as FEW's do."""
 
-    gap = 0.1
+    gap = _FEW_SCHWARZSCHILD_GAP
 
     @staticmethod
     def spin(a: float) -> float:
@@ -42,48 +48,3 @@ WAVEFORMS: dict[str, Model] = {
     "FastSchwarzschildEccentricFluxBicubic": SchwarzEccFlux,
     "SlowSchwarzschildEccentricFlux": SchwarzEccFlux,
 }
-
-# FEW's defaults. At these values the options ask for nothing that is missing here.
-INTEGRATOR_DEFAULTS = {
-    "integrate_constants_of_motion": False,
-    "enforce_schwarz_sep": False,
-    "convert_to_pex": True,
-    "rootfind_separatrix": True,
-}
-STEP_DEFAULTS = {"err": 1e-11, "spline_kwargs": None}
-
-
-def named(option: str, value: str | type, known: Mapping[str, _T]) -> _T:
-    """Looks up a name, or a class by its name, so that FEW's own classes will do."""
-    name = value if isinstance(value, str) else getattr(value, "__name__", repr(value))
-    if name not in known:
-        raise ValueError(f"{option} = {name} is not available: it must be one of {', '.join(known)}")
-    return known[name]
-
-
-def refuse_others(options: Mapping[str, object], defaults: Mapping[str, object]) -> None:
-    """Raises for any option but those at FEW's default, and `buffer_length`, which only reserves memory."""
-    for name, value in options.items():
-        if name in defaults:
-            if value is not defaults[name] and (defaults[name] is None or value != defaults[name]):
-                raise ValueError(f"{name} = {value!r} is not available: it must be {defaults[name]!r}")
-        elif name != "buffer_length":
-            raise ValueError(f"the option {name} is not available in kerrspiral.few")
-
-
-def secondary_spin(extra: tuple[float, ...], chi2: float | None) -> float:
-    """`chi2` is a keyword, or the one further argument as in FEW's own model with a spinning secondary."""
-    given = extra if chi2 is None else (*extra, chi2)
-    if len(given) > 1:
-        raise ValueError(f"{len(given)} further parameters were given, but there is only one: chi2")
-    return given[0] if given else 0.0
-
-
-def require_equatorial(x0: float) -> None:
-    if abs(x0) != 1:
-        raise ValueError(f"x0 = {x0} is not equatorial: it must be 1 or -1")
-
-
-def require_positive(name: str, value: float, unit: str) -> None:
-    if not 0 < value < float("inf"):
-        raise ValueError(f"{name} = {value} is out of range: it must be a finite number of {unit} above 0")

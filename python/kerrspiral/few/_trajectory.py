@@ -4,12 +4,23 @@ import numpy as np
 
 from .._native import SOLAR_MASS_SECONDS, YEAR_SECONDS
 from .._types import Reals
-from . import _models
+from ._arguments import (
+    INTEGRATOR_DEFAULTS,
+    STEP_DEFAULTS,
+    look_up,
+    require_defaults,
+    require_equatorial,
+    require_positive,
+    secondary_spin,
+)
+from ._models import TRAJECTORIES
 from ._path import Path
-from ._polar import polar_lead
+from ._polar import polar_minus_azimuthal
 
-_KNOTS = 129
-_MOST_POINTS = 100_000_000
+# The length of a trajectory for which no option sets the times.
+_DEFAULT_POINTS = 129
+# The seven arrays of this length fill 5.6 GB. A longer trajectory is taken for a mistake in `dt`.
+_MAX_POINTS = 100_000_000
 
 
 class EMRIInspiral:
@@ -21,8 +32,8 @@ class EMRIInspiral:
     """
 
     def __init__(self, *, func: str | type, **options: object) -> None:
-        self._model = _models.named("func", func, _models.TRAJECTORIES)
-        _models.refuse_others(options, _models.INTEGRATOR_DEFAULTS)
+        self._model = look_up("func", func, TRAJECTORIES)
+        require_defaults(options, INTEGRATOR_DEFAULTS)
 
     @property
     def separatrix_buffer_dist(self) -> float:
@@ -79,68 +90,85 @@ class EMRIInspiral:
             max_step_size: Add points so that none are further apart than this.
             **options: FEW's other options, which are accepted at their defaults only.
         """
-        _models.refuse_others(options, _models.STEP_DEFAULTS)
-        _models.require_equatorial(x0)
-        _models.require_positive("T", T, "years")
-        _models.require_positive("dt", dt, "seconds")
+        require_defaults(options, STEP_DEFAULTS)
+        require_equatorial(x0)
+        require_positive("T", T, "years")
+        require_positive("dt", dt, "seconds")
         if upsample and (DENSE_STEPPING or not in_coordinate_time):
             raise ValueError("upsample cannot be used with DENSE_STEPPING or in_coordinate_time=False")
         if not upsample and (new_t is not None or fix_t):
             raise ValueError("new_t and fix_t are used only for upsampling: add upsample=True")
-        starts = np.array([x0 * Phi_phi0, Phi_theta0, Phi_r0], float)
-        if not np.isfinite(starts).all():
+        initial_phases = np.array([x0 * Phi_phi0, Phi_theta0, Phi_r0], float)
+        if not np.isfinite(initial_phases).all():
             raise ValueError(f"the initial phases {Phi_phi0}, {Phi_theta0} and {Phi_r0} must be finite")
 
-        system = {"m1": m1, "m2": m2, "a": x0 * self._model.spin(a)}
-        system["chi2"] = _models.secondary_spin(extra, chi2)
-        path = (Path.ending_at if integrate_backwards else Path.starting_at)(
-            system, p0, e0, T, self._model.gap
-        )
-        unit = 1.0 if in_coordinate_time else (m1 + m2) * SOLAR_MASS_SECONDS
+        system = {"m1": m1, "m2": m2, "a": x0 * self._model.spin(a), "chi2": secondary_spin(extra, chi2)}
+        find_path = Path.ending_at if integrate_backwards else Path.starting_at
+        path = find_path(system, p0, e0, T, self._model.gap)
         end = path.seconds
-        if upsample:
-            t = _steps(int(T * YEAR_SECONDS / dt), dt) if new_t is None else _checked_times(new_t)
+        seconds_per_unit = 1.0 if in_coordinate_time else (m1 + m2) * SOLAR_MASS_SECONDS
+
+        if new_t is not None:
+            t = _checked_times(new_t)
+        elif upsample:
+            t = _equal_steps(int(T * YEAR_SECONDS / dt), dt)
         elif DENSE_STEPPING:
-            t = _steps(int(end / dt) + 1, dt).clip(max=end)
+            t = _equal_steps(int(end / dt) + 1, dt).clip(max=end)
         else:
-            t = end - path.knots(_KNOTS)[::-1] if integrate_backwards else path.knots(_KNOTS)
+            t = path.crowded_times(_DEFAULT_POINTS)
+            if integrate_backwards:
+                t = end - t[::-1]
             if max_step_size is not None and max_step_size != np.inf:
-                _models.require_positive("max_step_size", max_step_size, "time units")
-                t = _subdivided(t, max_step_size * unit)
+                require_positive("max_step_size", max_step_size, "time units")
+                t = _subdivided(t, max_step_size * seconds_per_unit)
 
-        inside = (t >= 0) & (t <= end)
-        columns = np.zeros((6, len(t)))
-        columns[:, inside] = _sample(path, t[inside], x0, integrate_backwards)
-        columns[3:, inside] += starts[:, None]
-        kept = int(inside.argmin()) if fix_t and not inside.all() else len(t)
-        return (t[:kept] / unit, *columns[:, :kept])
+        # As in FEW, every array but t is zero at the times that the inspiral does not reach.
+        reached = (t >= 0) & (t <= end)
+        elements = np.zeros((3, len(t)))
+        phases = np.zeros((3, len(t)))
+        elements[:, reached], phases[:, reached] = _sample(path, t[reached], x0, integrate_backwards)
+        phases[:, reached] += initial_phases[:, None]
+        length = len(t)
+        if fix_t and not reached.all():
+            length = int(reached.argmin())
+        return (t[:length] / seconds_per_unit, *elements[:, :length], *phases[:, :length])
 
 
-def _sample(path: Path, t: Reals, x0: float, backwards: bool) -> Reals:
-    """p, e, x and the three phases since t = 0, at times in any order."""
+def _sample(path: Path, t: Reals, x0: float, backwards: bool) -> tuple[Reals, Reals]:
+    """The rows (p, e, x), and the rows of the three phases since t = 0, at times in any order."""
+    # The phases count from t = 0, so that time is sampled too, as the last one.
     t = np.append(t, 0.0)
-    seconds, positions = np.unique(path.seconds - t if backwards else t, return_inverse=True)
-    states = path.at(seconds)
-    p, e, azimuthal, radial = (path.spinning(states, name) for name in ("p", "e", "phase_phi", "phase_r"))
-    polar = states["phase_phi"] + polar_lead(path, seconds)
-    columns = np.array([p, e, np.full_like(p, x0), x0 * azimuthal, polar, radial])[:, positions]
-    columns[3:] -= columns[3:, -1:]
-    return columns[:, :-1]
+    forward_times = path.seconds - t if backwards else t
+    ascending, positions = np.unique(forward_times, return_inverse=True)
+    states = path.at(ascending)
+
+    p = path.with_spin(states, "p")
+    e = path.with_spin(states, "e")
+    elements = np.array([p, e, np.full_like(p, x0)])
+    azimuthal = x0 * path.with_spin(states, "phase_phi")
+    polar = states["phase_phi"] + polar_minus_azimuthal(path, ascending)
+    radial = path.with_spin(states, "phase_r")
+    phases = np.array([azimuthal, polar, radial])
+
+    wanted = positions[:-1]
+    origin = positions[-1:]
+    return elements[:, wanted], phases[:, wanted] - phases[:, origin]
 
 
-def _require_few(points: float) -> None:
-    if points > _MOST_POINTS:
-        raise ValueError(f"{points:.3g} points are over the limit of {_MOST_POINTS:.0e}: take larger steps")
+def _check_length(points: float) -> None:
+    if points > _MAX_POINTS:
+        raise ValueError(f"{points:.3g} points are over the limit of {_MAX_POINTS:.0e}: take larger steps")
 
 
-def _steps(count: int, dt: float) -> Reals:
-    _require_few(count)
+def _equal_steps(count: int, dt: float) -> Reals:
+    _check_length(count)
     return np.arange(count, dtype=np.float64) * dt
 
 
 def _subdivided(t: Reals, longest: float) -> Reals:
+    """The times `t`, with each step cut into equal parts that are shorter than `longest`."""
     parts = np.floor(np.diff(t) / longest) + 1
-    _require_few(parts.sum())
+    _check_length(parts.sum())
     positions = np.append(0, np.cumsum(parts))
     return np.interp(np.arange(positions[-1] + 1), positions, t)
 

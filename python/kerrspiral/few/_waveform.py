@@ -10,18 +10,30 @@ from numpy.typing import NDArray
 from .._native import GIGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, YEAR_SECONDS
 from .._types import Backend, Reals
 from .._waveform import waveform
-from . import _frames, _models
+from ._arguments import (
+    INTEGRATOR_DEFAULTS,
+    STEP_DEFAULTS,
+    look_up,
+    require_defaults,
+    require_equatorial,
+    require_positive,
+    secondary_spin,
+)
+from ._frames import OBSERVER_AZIMUTH, polarisation_turn, viewing_angle
+from ._models import WAVEFORMS
 from ._path import Path
 
 _INSPIRAL_DEFAULTS = {
-    **_models.INTEGRATOR_DEFAULTS,
-    **_models.STEP_DEFAULTS,
+    **INTEGRATOR_DEFAULTS,
+    **STEP_DEFAULTS,
     "DENSE_STEPPING": False,
     "max_step_size": None,
 }
 _CALL_DEFAULTS = {"show_progress": False, "batch_size": -1, "mode_selection": None, "include_minus_mkn": None}
+_BACKENDS: dict[str, Backend] = {"None": "auto", "cpu": "cpu"}
 
 _Keywords = Mapping[str, Any] | None
+_Strain = NDArray[np.complex128]
 
 
 class GenerateEMRIWaveform:
@@ -56,20 +68,24 @@ class GenerateEMRIWaveform:
         force_backend: str | None = None,
         **options: object,
     ) -> None:
-        self._model = _models.named("waveform_class", waveform_class, _models.WAVEFORMS)
-        self.frame = _models.named("frame", frame, {"detector": "detector", "source": "source"})
-        self.return_list, self.flip_output = return_list, flip_output
-        backends: dict[str, Backend] = {"None": "auto", "cpu": "cpu"}
-        self._backend = _models.named("force_backend", str(force_backend), backends)
+        self._model = look_up("waveform_class", waveform_class, WAVEFORMS)
+        self.frame = look_up("frame", frame, {"detector": "detector", "source": "source"})
+        self.return_list = return_list
+        self.flip_output = flip_output
+        self._backend = look_up("force_backend", str(force_backend), _BACKENDS)
 
-        inspiral, summation = dict(inspiral_kwargs or {}), dict(sum_kwargs or {})
-        _models.named("func", inspiral.pop("func", self._model), {self._model.__name__: self._model})
-        self._backwards = _integrates_backwards(inspiral, False)
-        self._pad, self._odd = summation.pop("pad_output", False), summation.pop("odd_len", False)
-        _models.refuse_others(summation, {"output_type": "td"})
-        _models.refuse_others(Ylm_kwargs or {}, {"include_minus_m": False})
+        inspiral = dict(inspiral_kwargs or {})
+        # The only trajectory that `func` may name is the waveform's own.
+        look_up("func", inspiral.pop("func", self._model), {self._model.__name__: self._model})
+        self._backwards = _integrates_backwards(inspiral, default=False)
+
+        summation = dict(sum_kwargs or {})
+        self._pad_output = summation.pop("pad_output", False)
+        self._odd_len = summation.pop("odd_len", False)
+        require_defaults(summation, {"output_type": "td"})
+        require_defaults(Ylm_kwargs or {}, {"include_minus_m": False})
         for others in (amplitude_kwargs, mode_selector_kwargs, options):
-            _models.refuse_others(others or {}, {})
+            require_defaults(others or {}, {})
 
     def __call__(
         self,
@@ -94,7 +110,7 @@ class GenerateEMRIWaveform:
         mode_selection_threshold: float = 1e-5,
         inspiral_kwargs: _Keywords = None,
         **options: object,
-    ) -> NDArray[np.complex128] | list[Reals]:
+    ) -> _Strain | list[Reals]:
         """The strain h₊ − i h× at t = 0, dt, 2dt, …, until `T` years or the plunge.
 
         The system, its phases and `chi2` are as for `EMRIInspiral`. An equatorial orbit's strain does
@@ -110,29 +126,31 @@ class GenerateEMRIWaveform:
             inspiral_kwargs: Overrides the constructor's, for this call alone.
             **options: FEW's other options, which are accepted at their defaults only.
         """
-        _models.refuse_others(options, _CALL_DEFAULTS)
-        _models.require_equatorial(x0)
-        _models.require_positive("T", T, "years")
+        require_defaults(options, _CALL_DEFAULTS)
+        require_equatorial(x0)
+        require_positive("T", T, "years")
         for name, angle in {"qS": qS, "phiS": phiS, "qK": qK, "phiK": phiK}.items():
             if not math.isfinite(angle):
                 raise ValueError(f"{name} = {angle} is not allowed: it must be finite")
-        backwards = _integrates_backwards(inspiral_kwargs or {}, self._backwards)
+        backwards = _integrates_backwards(inspiral_kwargs or {}, default=self._backwards)
         if x0 < 0:
             # The source frame's axis is the orbital angular momentum, here opposite to the spin.
-            qK, phiK, Phi_phi0 = math.pi - qK, phiK + math.pi, Phi_phi0 + math.pi
+            qK = math.pi - qK
+            phiK = phiK + math.pi
+            Phi_phi0 = Phi_phi0 + math.pi
 
-        system = {"m1": m1, "m2": m2, "a": x0 * self._model.spin(a)}
-        system["chi2"] = _models.secondary_spin(extra, chi2)
-        path = (Path.ending_at if backwards else Path.starting_at)(system, p0, e0, T, self._model.gap)
+        system = {"m1": m1, "m2": m2, "a": x0 * self._model.spin(a), "chi2": secondary_spin(extra, chi2)}
+        find_path = Path.ending_at if backwards else Path.starting_at
+        path = find_path(system, p0, e0, T, self._model.gap)
         if backwards:
-            Phi_phi0 -= float(path.spinning(path.summary, "phase_phi"))
-            Phi_r0 -= float(path.spinning(path.summary, "phase_r"))
-        columns: dict[str, Any] = path.columns
+            # The given phases belong to the end of the path, but `waveform` takes those of its start.
+            Phi_phi0 -= float(path.with_spin(path.summary, "phase_phi"))
+            Phi_r0 -= float(path.with_spin(path.summary, "phase_r"))
         strain = waveform(
-            **columns,
+            **path.columns,
             distance=dist,
-            theta=_frames.viewing_angle(qS, phiS, qK, phiK),
-            phi=_frames.OBSERVER_AZIMUTH,
+            theta=viewing_angle(qS, phiS, qK, phiK),
+            phi=OBSERVER_AZIMUTH,
             phase_r0=Phi_r0,
             phase_phi0=Phi_phi0,
             dt=dt,
@@ -143,22 +161,33 @@ class GenerateEMRIWaveform:
             backend=self._backend,
         )
         if self.frame == "detector":
-            strain *= _frames.polarisation_turn(qS, phiS, qK, phiK)
+            strain *= polarisation_turn(qS, phiS, qK, phiK)
         else:
-            strain *= dist * GIGAPARSEC_SECONDS / (m1 * m2 / (m1 + m2) * SOLAR_MASS_SECONDS)
-        return self._arranged(strain[::-1] if backwards else strain, int(T * YEAR_SECONDS / dt) + 1)
+            reduced_mass = m1 * m2 / (m1 + m2)
+            strain *= dist * GIGAPARSEC_SECONDS / (reduced_mass * SOLAR_MASS_SECONDS)
 
-    def _arranged(self, strain: NDArray[np.complex128], padded: int) -> NDArray[np.complex128] | list[Reals]:
-        length = padded if self._pad else min(padded, len(strain))
-        strain = strain[:length]
-        zeros = (length | 1 if self._odd else length) - len(strain)
-        strain = np.pad(strain, (0, zeros)) if zeros else strain
-        strain = np.ascontiguousarray(strain[::-1] if self.flip_output else strain)
-        return [strain.real.copy(), -strain.imag] if self.return_list else strain
+        if backwards:
+            strain = strain[::-1]
+        strain = self._with_length(strain, samples_in_T=int(T * YEAR_SECONDS / dt) + 1)
+        if self.flip_output:
+            strain = strain[::-1]
+        if self.return_list:
+            return [strain.real.copy(), -strain.imag]
+        return np.ascontiguousarray(strain)
+
+    def _with_length(self, strain: _Strain, samples_in_T: int) -> _Strain:
+        """The strain up to `T`, with the zeros that `pad_output` and `odd_len` ask for."""
+        strain = strain[:samples_in_T]
+        length = samples_in_T if self._pad_output else len(strain)
+        if self._odd_len and length % 2 == 0:
+            length += 1
+        zeros = length - len(strain)
+        return np.pad(strain, (0, zeros)) if zeros else strain
 
 
 def _integrates_backwards(inspiral_kwargs: Mapping[str, Any], default: bool) -> bool:
+    """The option `integrate_backwards`. All other options of the inspiral must have their defaults."""
     others = dict(inspiral_kwargs)
     backwards = bool(others.pop("integrate_backwards", default))
-    _models.refuse_others(others, _INSPIRAL_DEFAULTS)
+    require_defaults(others, _INSPIRAL_DEFAULTS)
     return backwards
