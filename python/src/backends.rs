@@ -1,6 +1,6 @@
 //! Back ends, opened once a process.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use kerrspiral::{Backend, BackendChoice, Precision};
 use pyo3::exceptions::PyRuntimeError;
@@ -13,13 +13,22 @@ static DRIVER_OWNER: OnceLock<u32> = OnceLock::new();
 
 /// Locked only while attached to the interpreter, so that a fork never finds it locked. Entries are
 /// never dropped, so that a child never closes its parent's device.
-static OPENED: Mutex<Vec<((BackendChoice, Precision), Backend)>> = Mutex::new(Vec::new());
+static OPENED: Mutex<Vec<Opened>> = Mutex::new(Vec::new());
 
+/// What was asked for, and what was found.
+type Opened = ((BackendChoice, Precision), Backend);
+
+fn opened(_attached: Python<'_>) -> MutexGuard<'static, Vec<Opened>> {
+    OPENED.lock().expect("nothing panics with the lock")
+}
+
+/// The back end for this choice and precision. Opening a GPU is slow, so each is opened only once.
 pub fn open(py: Python<'_>, choice: BackendChoice, precision: Precision) -> PyResult<Backend> {
     if choice == BackendChoice::Cpu {
         return Ok(Backend::cpu());
     }
-    if *DRIVER_OWNER.get_or_init(std::process::id) != std::process::id() {
+    let is_forked_child = *DRIVER_OWNER.get_or_init(std::process::id) != std::process::id();
+    if is_forked_child {
         return match choice {
             BackendChoice::Auto => Ok(Backend::cpu()),
             _ => Err(PyRuntimeError::new_err(
@@ -27,11 +36,10 @@ pub fn open(py: Python<'_>, choice: BackendChoice, precision: Precision) -> PyRe
             )),
         };
     }
-    let opened = || OPENED.lock().expect("nothing panics with the lock");
-    if let Some((_, backend)) = opened().iter().find(|(key, _)| *key == (choice, precision)) {
+    if let Some((_, backend)) = opened(py).iter().find(|(key, _)| *key == (choice, precision)) {
         return Ok(backend.clone());
     }
     let backend = py.detach(|| Backend::select(choice, precision)).map_err(exception)?;
-    opened().push(((choice, precision), backend.clone()));
+    opened(py).push(((choice, precision), backend.clone()));
     Ok(backend)
 }

@@ -23,11 +23,15 @@ pub fn exception(error: Error) -> PyErr {
 
 /// The value of option `name` that the command line spells `text`.
 pub fn choice<T: ValueEnum>(name: &str, text: &str) -> PyResult<T> {
-    T::from_str(text, false).map_err(|_| {
-        let values = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
-        PyValueError::new_err(format!("{name} = '{text}' is unknown: it must be one of {}", names.join(", ")))
-    })
+    if let Ok(value) = T::from_str(text, false) {
+        return Ok(value);
+    }
+    let values = T::value_variants().iter().filter_map(T::to_possible_value);
+    let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
+    Err(PyValueError::new_err(format!(
+        "{name} = '{text}' is unknown: it must be one of {}",
+        names.join(", ")
+    )))
 }
 
 /// An integer within `range`. A plain conversion would raise an `OverflowError` that names nothing.
@@ -36,12 +40,17 @@ pub fn within<T: TryFrom<i64> + PartialOrd + Display>(
     value: i64,
     range: RangeInclusive<T>,
 ) -> PyResult<T> {
-    T::try_from(value).ok().filter(|value| range.contains(value)).ok_or_else(|| {
-        let (low, high) = (range.start(), range.end());
-        PyValueError::new_err(format!("{name} = {value} is out of range: it must be from {low} to {high}"))
-    })
+    match T::try_from(value) {
+        Ok(value) if range.contains(&value) => Ok(value),
+        _ => Err(PyValueError::new_err(format!(
+            "{name} = {value} is out of range: it must be from {} to {}",
+            range.start(),
+            range.end()
+        ))),
+    }
 }
 
+/// The column of a catalogue that has this name.
 pub fn column(name: &str) -> PyResult<Column> {
     let known = Column::ALL.iter().copied().find(|column| column.name() == name);
     known.ok_or_else(|| PyValueError::new_err(format!("{name} is not a column of a catalogue")))
@@ -59,6 +68,7 @@ pub fn row(values: &[(String, f64)]) -> PyResult<Row> {
     Ok(row)
 }
 
+/// The system that a row describes.
 pub fn system(row: &Row) -> PyResult<kerrspiral::System> {
     row.system().map_err(|fault| PyValueError::new_err(fault.cause))
 }

@@ -13,15 +13,18 @@ use crate::threads::stoppable;
 /// The number of rows of a catalogue or a population, and the warnings about it.
 #[pyfunction]
 pub fn survey(py: Python<'_>, path: PathBuf) -> PyResult<(u64, Vec<String>)> {
-    stoppable(py, None, |_| Input::open(&path).map(|input| (input.len(), input.warnings().to_vec())))
+    let input = stoppable(py, None, |_| Input::open(&path))?;
+    Ok((input.len(), input.warnings().to_vec()))
 }
 
 /// The content of `run.json`, once the folder is known to hold a whole run.
 #[pyfunction]
 pub fn manifest(py: Python<'_>, folder: PathBuf) -> PyResult<Bound<'_, PyAny>> {
-    object(py, serde_json::json!(Results::open(&folder).map_err(exception)?.manifest()))
+    let results = Results::open(&folder).map_err(exception)?;
+    object(py, serde_json::json!(results.manifest()))
 }
 
+/// Runs one shard of an input into the folder `out`.
 #[pyfunction]
 pub fn run(
     py: Python<'_>,
@@ -37,11 +40,13 @@ pub fn run(
     })
 }
 
+/// Joins the folders of all shards of a run.
 #[pyfunction]
 pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<()> {
     stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()).map(drop))
 }
 
+/// Solves one shard of the nodes of a table.
 #[pyfunction]
 pub fn build_table(
     py: Python<'_>,
@@ -51,14 +56,17 @@ pub fn build_table(
     shard: (usize, usize),
     machine: (String, Option<i64>),
 ) -> PyResult<()> {
-    let (mut settings, machine) = (TableSettings::new(spins.0, spins.1), Machine::new(machine)?);
+    let machine = Machine::new(machine)?;
+    let mut settings = TableSettings::new(spins.0, spins.1);
     settings.tolerance = tolerance;
-    let (shard, backend) = (Shard::new(shard.0, shard.1).map_err(exception)?, machine.backend(py)?);
+    let shard = Shard::new(shard.0, shard.1).map_err(exception)?;
+    let backend = machine.backend(py)?;
     stoppable(py, machine.threads, |stop| {
         kerrspiral::build_table(settings, shard, &out, &backend, |_, _| stop.flow()).map(drop)
     })
 }
 
+/// Fits a table to the nodes of all its shards.
 #[pyfunction]
 pub fn merge_tables(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf) -> PyResult<()> {
     stoppable(py, None, |_| kerrspiral::merge_tables(&shards, &out).map(drop))

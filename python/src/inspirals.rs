@@ -12,7 +12,9 @@ use crate::settings::Settings;
 use crate::threads::{Stop, stoppable};
 
 /// Below this, `auto` stays on the CPU: looking for a GPU alone takes longer than the rows do.
-const FEWEST_GPU_ROWS: usize = 1000;
+const MIN_GPU_ROWS: usize = 1000;
+/// Making a row is quick, so a thread that makes rows takes at least this many.
+const ROWS_PER_TASK: usize = 1024;
 
 /// Settings, and the columns that rows will have.
 #[pyclass(frozen, module = "kerrspiral._native")]
@@ -36,6 +38,7 @@ impl Batch {
         Ok(Self { settings, columns, on_cpu })
     }
 
+    /// The name and the NumPy type of each field of the summary.
     fn fields(&self) -> Vec<(&'static str, String)> {
         self.on_cpu.layout().fields()
     }
@@ -51,36 +54,53 @@ impl Batch {
         mut summary: PyReadwriteArray1<'_, u8>,
         mut trajectories: PyReadwriteArray1<'_, u8>,
     ) -> PyResult<Option<String>> {
-        let mut common = Row::new(0);
-        self.columns.iter().zip(numbers).for_each(|(&column, value)| common.set(column, value));
-        let arrays = arrays.iter().map(|(position, array)| Ok((self.columns[*position], array.as_slice()?)));
-        let arrays: Vec<_> = arrays.collect::<PyResult<_>>()?;
+        let mut rows = Rows { shared: Row::new(0), varying: Vec::new() };
+        for (&column, number) in self.columns.iter().zip(numbers) {
+            rows.shared.set(column, number);
+        }
+        for (position, array) in &arrays {
+            rows.varying.push((self.columns[*position], array.as_slice()?));
+        }
         let mut output = Output {
             summary: summary.as_slice_mut()?,
             trajectories: trajectories.as_slice_mut()?,
             first_fault: None,
         };
-        let (count, settings) =
-            (output.summary.len() / self.on_cpu.layout().record_bytes(), self.settings.get());
+        let count = output.summary.len() / self.on_cpu.layout().record_bytes();
+        let settings = self.settings.get();
 
-        let opened = match settings.machine.choice {
+        let on_chosen_backend = match settings.machine.choice {
             BackendChoice::Cpu => None,
-            BackendChoice::Auto if count < FEWEST_GPU_ROWS => None,
+            BackendChoice::Auto if count < MIN_GPU_ROWS => None,
             _ => Some(Summarizer::new(&settings.opened(py)?, &self.columns, None).map_err(exception)?),
         };
-        let summarizer = opened.as_ref().unwrap_or(&self.on_cpu);
-        let row = |index: usize| {
-            let mut row = common.clone();
-            arrays.iter().for_each(|(column, values)| row.set(*column, values[index]));
-            row
-        };
+        let summarizer = on_chosen_backend.as_ref().unwrap_or(&self.on_cpu);
         if count == 1 && settings.job.noise.is_none() {
-            py.detach(|| summarizer.summarize(&[row(0)]).map(|block| output.append(block)))
-                .map_err(exception)?;
+            // One inspiral is too short to be worth a hand-over to the pool.
+            let block = py.detach(|| summarizer.summarize(&[rows.get(0)])).map_err(exception)?;
+            output.append(block);
         } else {
-            stoppable(py, settings.machine.threads, |stop| output.fill(summarizer, count, row, stop))?;
+            stoppable(py, settings.machine.threads, |stop| output.fill(summarizer, &rows, count, stop))?;
         }
         Ok(output.first_fault)
+    }
+}
+
+/// The input of a call.
+struct Rows<'a> {
+    /// The values that all rows have.
+    shared: Row,
+    /// The columns that have a value for each row.
+    varying: Vec<(Column, &'a [f64])>,
+}
+
+impl Rows<'_> {
+    fn get(&self, index: usize) -> Row {
+        let mut row = self.shared.clone();
+        for &(column, values) in &self.varying {
+            row.set(column, values[index]);
+        }
+        row
     }
 }
 
@@ -92,39 +112,45 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
-    fn fill(
-        &mut self,
-        summarizer: &Summarizer,
-        count: usize,
-        row: impl Fn(usize) -> Row + Sync,
-        stop: &Stop,
-    ) -> Result<()> {
-        let (step, mut rows, mut unwritten) = (summarizer.block_rows(), Vec::new(), None);
-        for first in (0..count).step_by(step) {
+    /// Evolves the first `count` rows, block by block.
+    fn fill(&mut self, summarizer: &Summarizer, rows: &Rows, count: usize, stop: &Stop) -> Result<()> {
+        let block_rows = summarizer.block_rows();
+        let mut block_input = Vec::new();
+        let mut unwritten = None;
+        for first in (0..count).step_by(block_rows) {
             stop.check()?;
-            (first..count.min(first + step))
+            (first..count.min(first + block_rows))
                 .into_par_iter()
-                .with_min_len(1024)
-                .map(&row)
-                .collect_into_vec(&mut rows);
+                .with_min_len(ROWS_PER_TASK)
+                .map(|index| rows.get(index))
+                .collect_into_vec(&mut block_input);
             // Fresh pages are slow to touch, so one block is copied while the next evolves.
-            let write = || unwritten.take().map(|block| self.append(block));
-            let block = rayon::join(write, || summarizer.summarize(&rows)).1?;
-            unwritten = Some(block);
+            let write_previous = || {
+                if let Some(previous) = unwritten.take() {
+                    self.append(previous);
+                }
+            };
+            let ((), block) = rayon::join(write_previous, || summarizer.summarize(&block_input));
+            unwritten = Some(block?);
         }
-        unwritten.into_iter().for_each(|block| self.append(block));
+        if let Some(last) = unwritten {
+            self.append(last);
+        }
         Ok(())
     }
 
     fn append(&mut self, block: Block) {
-        let states = bytemuck::cast_slice(&block.trajectories);
-        for (rest, bytes) in [(&mut self.summary, &block.summary[..]), (&mut self.trajectories, states)] {
-            rest.split_off_mut(..bytes.len()).expect("the arrays hold every row").copy_from_slice(bytes);
-        }
+        write_front(&mut self.summary, &block.summary);
+        write_front(&mut self.trajectories, bytemuck::cast_slice(&block.trajectories));
         if self.first_fault.is_none() {
             self.first_fault = block.tally.first_bad_rows.into_iter().next().map(|bad| bad.cause);
         }
     }
+}
+
+/// Copies `bytes` to the front of `rest`, which then holds only what comes after them.
+fn write_front(rest: &mut &mut [u8], bytes: &[u8]) {
+    rest.split_off_mut(..bytes.len()).expect("the arrays hold every row").copy_from_slice(bytes);
 }
 
 /// The states of one system at ascending times, as consecutive numbers.
@@ -135,8 +161,9 @@ pub fn states_at<'py>(
     values: Vec<(String, f64)>,
     seconds: PyReadonlyArray1<'py, f64>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let (evolver, system, seconds) =
-        (settings.evolver(&Backend::cpu())?, system(&row(&values)?)?, seconds.as_slice()?);
+    let evolver = settings.evolver(&Backend::cpu())?;
+    let system = system(&row(&values)?)?;
+    let seconds = seconds.as_slice()?;
     let states: Vec<State> = py.detach(|| evolver.states_at(&system, seconds)).map_err(exception)?;
     Ok(PyArray1::from_vec(py, bytemuck::cast_vec(states)))
 }

@@ -7,11 +7,15 @@ use crate::convert::{choice, exception, object, within};
 use crate::settings::Machine;
 use crate::threads::abandonable;
 
-/// a, p, e and σ.
+/// a, p, e and σ. Without σ, results come with their derivatives in σ at σ = 0.
 type Elements = (f64, f64, f64, Option<f64>);
 
 fn solve((a, p, e, sigma): Elements) -> PyResult<Orbit> {
-    sigma.map_or_else(|| Orbit::new(a, p, e), |sigma| Orbit::spinning(a, p, e, sigma)).map_err(exception)
+    let orbit = match sigma {
+        None => Orbit::new(a, p, e),
+        Some(sigma) => Orbit::spinning(a, p, e, sigma),
+    };
+    orbit.map_err(exception)
 }
 
 #[pyfunction]
@@ -33,13 +37,19 @@ pub fn mode<'py>(
     fixed: &str,
     machine: (String, Option<i64>),
 ) -> PyResult<Bound<'py, PyAny>> {
-    let ((l, m, n), signed) = (index, i32::MIN..=i32::MAX);
-    let (m, n) = (within("m", m, signed.clone())?, within("n", n, signed)?);
-    let index = ModeIndex { l: within("l", l, 0..=u32::MAX)?, m, n };
-    let (orbit, fixed, machine) = (solve(elements)?, choice("fixed", fixed)?, Machine::new(machine)?);
+    let (l, m, n) = index;
+    let index = ModeIndex {
+        l: within("l", l, 0..=u32::MAX)?,
+        m: within("m", m, i32::MIN..=i32::MAX)?,
+        n: within("n", n, i32::MIN..=i32::MAX)?,
+    };
+    let orbit = solve(elements)?;
+    let fixed = choice("fixed", fixed)?;
+    let machine = Machine::new(machine)?;
     let backend = machine.backend(py)?;
     let work = move || {
-        Ok(records::mode(records::inputs(&orbit), index, kerrspiral::mode(&orbit, index, fixed, &backend)?))
+        let mode = kerrspiral::mode(&orbit, index, fixed, &backend)?;
+        Ok(records::mode(records::inputs(&orbit), index, mode))
     };
     object(py, abandonable(py, machine.threads, work)?.into())
 }
@@ -52,8 +62,13 @@ pub fn flux<'py>(
     fixed: &str,
     machine: (String, Option<i64>),
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (orbit, fixed, machine) = (solve(elements)?, choice("fixed", fixed)?, Machine::new(machine)?);
+    let orbit = solve(elements)?;
+    let fixed = choice("fixed", fixed)?;
+    let machine = Machine::new(machine)?;
     let backend = machine.backend(py)?;
-    let work = move || Ok(records::flux(&orbit, &kerrspiral::flux(&orbit, fixed, tolerance, &backend)?));
+    let work = move || {
+        let flux = kerrspiral::flux(&orbit, fixed, tolerance, &backend)?;
+        Ok(records::flux(&orbit, &flux))
+    };
     object(py, abandonable(py, machine.threads, work)?.into())
 }

@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use crate::backends;
 use crate::convert::{choice, exception, object, within};
 
+/// A larger number of threads is taken for a mistake.
 const MAX_THREADS: usize = 4096;
 
 #[pyclass(frozen, module = "kerrspiral._native")]
@@ -19,9 +20,10 @@ pub struct Table(kerrspiral::Table);
 impl Table {
     #[new]
     fn new(path: Option<PathBuf>) -> PyResult<Self> {
-        let table =
-            path.map_or_else(|| Ok(kerrspiral::Table::embedded()), |path| kerrspiral::Table::load(&path));
-        table.map(Self).map_err(exception)
+        match path {
+            None => Ok(Self(kerrspiral::Table::embedded())),
+            Some(path) => kerrspiral::Table::load(&path).map(Self).map_err(exception),
+        }
     }
 
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -29,7 +31,8 @@ impl Table {
     }
 
     fn rates<'py>(&self, py: Python<'py>, a: f64, p: f64, e: f64) -> PyResult<Bound<'py, PyAny>> {
-        object(py, serde_json::json!(self.0.rates(a, p, e).map_err(exception)?))
+        let rates = self.0.rates(a, p, e).map_err(exception)?;
+        object(py, serde_json::json!(rates))
     }
 }
 
@@ -40,9 +43,10 @@ pub struct NoiseCurve(kerrspiral::NoiseCurve);
 impl NoiseCurve {
     #[staticmethod]
     fn lisa(foreground: Option<f64>) -> PyResult<Self> {
-        let curve = foreground
-            .map_or_else(|| Ok(kerrspiral::NoiseCurve::lisa()), kerrspiral::NoiseCurve::lisa_with_foreground);
-        curve.map(Self).map_err(exception)
+        match foreground {
+            None => Ok(Self(kerrspiral::NoiseCurve::lisa())),
+            Some(years) => kerrspiral::NoiseCurve::lisa_with_foreground(years).map(Self).map_err(exception),
+        }
     }
 
     #[staticmethod]
@@ -56,7 +60,8 @@ impl NoiseCurve {
     }
 
     fn density<'py>(&self, frequencies: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(PyArray1::from_iter(frequencies.py(), frequencies.as_slice()?.iter().map(|&f| self.0.density(f))))
+        let densities = frequencies.as_slice()?.iter().map(|&frequency| self.0.density(frequency));
+        Ok(PyArray1::from_iter(frequencies.py(), densities))
     }
 }
 
@@ -110,7 +115,9 @@ impl Settings {
         let mut job = Job::new(table, options, Backend::cpu());
         job.noise = noise.map(|noise| noise.0.clone());
         let settings = Self { job, machine: Machine::new(machine)? };
-        settings.evolver(&Backend::cpu()).map(|_| settings)
+        // Making an evolver checks the options against each other and against the table.
+        settings.evolver(&Backend::cpu())?;
+        Ok(settings)
     }
 }
 

@@ -12,10 +12,11 @@ use std::time::Duration;
 use kerrspiral::Result;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
 use crate::convert::exception;
 
+/// How often the waiting thread looks for Ctrl-C. A person does not notice a delay this short.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The pools, by process and size. Locked only while attached to the interpreter, so that a fork
@@ -32,15 +33,17 @@ fn pools(_attached: Python<'_>) -> MutexGuard<'static, Vec<Pool>> {
     POOLS.lock().expect("nothing panics with the lock")
 }
 
+/// This process's pool of that many threads. `None` means one for each core.
 fn pool(py: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
-    let (process, mut pools) = (std::process::id(), pools(py));
-    if let Some(own) = pools.iter().find(|own| (own.process, own.threads) == (process, threads)) {
+    let process = std::process::id();
+    let mut pools = pools(py);
+    if let Some(own) = pools.iter().find(|own| own.process == process && own.threads == threads) {
         return Ok(own.pool.clone());
     }
     let built = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-    let pool = Arc::new(
-        built.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))?,
-    );
+    let pool =
+        built.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))?;
+    let pool = Arc::new(pool);
     pools.push(Pool { process, threads, pool: pool.clone() });
     Ok(pool)
 }
@@ -50,10 +53,12 @@ fn pool(py: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
 pub struct Stop(AtomicBool);
 
 impl Stop {
+    /// The answer that the library's progress callbacks give.
     pub fn flow(&self) -> ControlFlow<()> {
         if self.0.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
+    /// The same answer as an error.
     pub fn check(&self) -> Result<()> {
         if self.flow().is_break() { Err(kerrspiral::Error::Interrupted) } else { Ok(()) }
     }
@@ -65,15 +70,29 @@ pub fn stoppable<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(&Stop) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let (pool, stop) = (pool(py, threads)?, &Stop::default());
-    let outcome = py.detach(|| {
-        pool.in_place_scope(|scope| {
-            let (job, result) = reporting(|| work(stop));
-            scope.spawn(|_| job());
-            wait(&result).inspect_err(|_| stop.0.store(true, Ordering::Relaxed))
-        })
-    });
-    outcome?.map_err(exception)
+    let pool = pool(py, threads)?;
+    let stop = Stop::default();
+    let (job, result) = reporting(|| work(&stop));
+    let waited = py.detach(|| run_in_scope(&pool, job, result, &stop));
+    waited?.map_err(exception)
+}
+
+/// Runs a job that may borrow from the caller. So this returns only when the job has ended.
+fn run_in_scope<T>(
+    pool: &ThreadPool,
+    job: impl FnOnce() + Send,
+    result: Report<T>,
+    stop: &Stop,
+) -> PyResult<T> {
+    let job = |_: &Scope| job();
+    pool.in_place_scope(|scope| {
+        scope.spawn(job);
+        let waited = wait(&result);
+        if waited.is_err() {
+            stop.0.store(true, Ordering::Relaxed);
+        }
+        waited
+    })
 }
 
 /// Runs work that cannot be stopped. After a signal it is left to end alone, and later calls get a new pool.
@@ -82,21 +101,32 @@ pub fn abandonable<T: Send + 'static>(
     threads: Option<usize>,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (pool, (job, result)) = (pool(py, threads)?, reporting(work));
+    let pool = pool(py, threads)?;
+    let (job, result) = reporting(work);
     pool.spawn(job);
-    let outcome = py.detach(move || wait(&result));
-    outcome.inspect_err(|_| pools(py).retain(|own| !Arc::ptr_eq(&own.pool, &pool)))?.map_err(exception)
+    let waited = py.detach(move || wait(&result));
+    if waited.is_err() {
+        pools(py).retain(|own| !Arc::ptr_eq(&own.pool, &pool));
+    }
+    waited?.map_err(exception)
 }
 
-/// A job that sends its result or its panic, which in a pool would abort the interpreter.
-fn reporting<T: Send>(
-    work: impl FnOnce() -> T + Send,
-) -> (impl FnOnce() + Send, Receiver<std::thread::Result<T>>) {
+/// Where a job's result or its panic arrives.
+type Report<T> = Receiver<std::thread::Result<T>>;
+
+/// A job that sends its result or its panic. A panic in a pool would abort the interpreter.
+fn reporting<T: Send>(work: impl FnOnce() -> T + Send) -> (impl FnOnce() + Send, Report<T>) {
     let (sender, receiver) = channel();
-    (move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)))), receiver)
+    let job = move || {
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        // Sending fails only if the work was abandoned.
+        let _ = sender.send(outcome);
+    };
+    (job, receiver)
 }
 
-fn wait<T>(result: &Receiver<std::thread::Result<T>>) -> PyResult<T> {
+/// Waits for a job's result. The error is the exception of a signal that came first.
+fn wait<T>(result: &Report<T>) -> PyResult<T> {
     loop {
         if let Ok(outcome) = result.recv_timeout(SIGNAL_INTERVAL) {
             return Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic)));

@@ -31,16 +31,19 @@ impl Waveform {
         amplitude_nodes: Option<i64>,
     ) -> PyResult<Self> {
         let row = row(&values)?;
-        let (system, distance) =
-            (system(&row)?, row.distance().map_err(|fault| PyValueError::new_err(fault.cause))?);
+        let system = system(&row)?;
+        let distance = row.distance().map_err(|fault| PyValueError::new_err(fault.cause))?;
         let angle = |column| row.get(column).unwrap_or(0.0);
         let mut options = WaveformOptions::new(distance, angle(Column::Theta), angle(Column::Phi));
-        (options.phase_r0, options.phase_phi0) = (angle(Column::PhaseR0), angle(Column::PhasePhi0));
-        (options.dt, options.mode_tolerance) = (dt, mode_tolerance);
-        options.amplitude_nodes =
-            amplitude_nodes.map(|nodes| within("amplitude_nodes", nodes, 0..=usize::MAX)).transpose()?;
-        let (evolver, threads) =
-            (settings.evolver(&settings.machine.backend(py)?)?, settings.machine.threads);
+        options.phase_r0 = angle(Column::PhaseR0);
+        options.phase_phi0 = angle(Column::PhasePhi0);
+        options.dt = dt;
+        options.mode_tolerance = mode_tolerance;
+        if let Some(nodes) = amplitude_nodes {
+            options.amplitude_nodes = Some(within("amplitude_nodes", nodes, 0..=usize::MAX)?);
+        }
+        let evolver = settings.evolver(&settings.machine.backend(py)?)?;
+        let threads = settings.machine.threads;
         let waveform =
             abandonable(py, threads, move || kerrspiral::Waveform::new(&evolver, &system, &options))?;
         Ok(Self { waveform, threads })
@@ -55,11 +58,13 @@ impl Waveform {
     }
 
     fn fill(&self, py: Python<'_>, mut strain: PyReadwriteArray1<'_, Complex64>) -> PyResult<()> {
-        let mut chunks = strain.as_slice_mut()?.chunks_mut(CHUNK).enumerate();
+        let strain = strain.as_slice_mut()?;
         stoppable(py, self.threads, |stop| {
-            chunks.try_for_each(|(index, chunk)| {
-                stop.check().and_then(|()| self.waveform.fill(index * CHUNK, chunk))
-            })
+            for (index, chunk) in strain.chunks_mut(CHUNK).enumerate() {
+                stop.check()?;
+                self.waveform.fill(index * CHUNK, chunk)?;
+            }
+            Ok(())
         })
     }
 }
