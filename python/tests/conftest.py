@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+# No test may start a download of FEW's data files, some of which are very large.
 os.environ["FEW_FILE_ALLOW_DOWNLOAD"] = "no"
 
 POPULATION = """

@@ -1,5 +1,7 @@
 """Quoted values are outputs of FastEMRIWaveforms 2.2.1 (MIT licence)."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from kerrspiral.few._polar import polar_to_radial
 
 PHASES = {"Phi_phi0": 1.0, "Phi_theta0": 2.0, "Phi_r0": 3.0}
 YEAR = 31558149.7635456
+DOMAIN = ks.Table().info()
 
 # FEW interpolates its Schwarzschild fluxes from a bicubic table, whose error sets this.
 FLUX_ERROR = 2e-5
@@ -24,17 +27,13 @@ ENDS = [
     ),
 ]
 
-kerr, schwarzschild = EMRIInspiral(func=KerrEccEqFlux), EMRIInspiral(func="SchwarzEccFlux")
+kerr = EMRIInspiral(func=KerrEccEqFlux)
+schwarzschild = EMRIInspiral(func="SchwarzEccFlux")
 
 
 @pytest.fixture(scope="module")
 def theirs():
-    inspiral = pytest.importorskip("few.trajectory.inspiral")
-    missing = pytest.importorskip("few.utils.exceptions").FewException
-    try:
-        return inspiral.EMRIInspiral(func="SchwarzEccFlux")
-    except missing:
-        pytest.skip("FEW's Schwarzschild flux file is not on FEW_FILE_EXTRA_PATHS")
+    return import_module("few.trajectory.inspiral").EMRIInspiral(func="SchwarzEccFlux")
 
 
 @pytest.mark.parametrize(("start", "options", "end"), ENDS)
@@ -48,6 +47,7 @@ def test_ends_are_fews(start, options, end):
     assert (ours[1, -1] - 6 - 2 * ours[2, -1] == pytest.approx(0.1)) == plunged
 
 
+@pytest.mark.peer
 @pytest.mark.parametrize(
     "options",
     [
@@ -65,6 +65,14 @@ def test_whole_arrays_against_few_itself(theirs, options):
     arguments = (1e7, 5e3, 0.0, 12.0, 0.3, 1.0)
     ours = EMRIInspiral(func=type(theirs.func))(*arguments, **options, **PHASES)
     np.testing.assert_allclose(ours, theirs(*arguments, **options, **PHASES), rtol=FLUX_ERROR)
+
+
+@pytest.mark.peer
+def test_the_stopping_gaps_are_those_of_few_itself(theirs):
+    assert schwarzschild.separatrix_buffer_dist == theirs.separatrix_buffer_dist
+    # An instance of the Kerr model would need a large data file, but this property uses no instance.
+    their_gap = import_module("few.trajectory.ode").KerrEccEqFlux.separatrix_buffer_dist.fget(None)
+    assert kerr.separatrix_buffer_dist == max(their_gap, DOMAIN["gap"][0])
 
 
 @pytest.mark.parametrize(
@@ -119,7 +127,30 @@ def test_backwards_retraces_forwards(x0, chi2, years):
 def test_backwards_stops_at_the_edge_of_the_table():
     t, _, e, *_ = kerr(1e5, 50, 0, 9, 0.7, 1, T=10, integrate_backwards=True)
     assert t[-1] < YEAR
-    assert e[-1] == pytest.approx(0.8)
+    assert e[-1] == pytest.approx(DOMAIN["e"][1])
+
+
+def test_the_kerr_model_stops_where_fews_does_or_where_the_table_ends():
+    gap = max(0.002, DOMAIN["gap"][0])
+    _, p, e, *_ = kerr(1e6, 30, 0.5, 7, 0.3, 1, T=4)
+    assert p[-1] - ks.separatrix(0.5, e[-1]) == pytest.approx(gap)
+    # Everything else keeps the default gap.
+    end = ks.inspirals(1e6, 30, 0.5, 7, 0.3)
+    assert end["p"] - ks.separatrix(0.5, float(end["e"])) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("x0", [1, -1])
+def test_the_limits_on_a_and_e_are_the_tables(x0):
+    a = DOMAIN["a"][1]
+    e0 = DOMAIN["e"][1]
+    arrays = np.array(kerr(1e6, 30, a, 13, e0, x0, T=100))
+    assert np.isfinite(arrays).all()
+    _, p, e, *_ = arrays[:, -1]
+    assert p - ks.separatrix(x0 * a, e) == pytest.approx(kerr.separatrix_buffer_dist)
+    with pytest.raises(ValueError, match=f"^a = .*{a}"):
+        kerr(1e6, 30, a + 1e-4, 13, e0, x0)
+    with pytest.raises(ValueError, match=f"^e0 = .*{e0}"):
+        kerr(1e6, 30, a, 13, e0 + 1e-4, x0)
 
 
 def test_max_step_size_bounds_the_steps():
@@ -142,7 +173,7 @@ def test_the_schwarzschild_model_says_that_it_drops_the_spin():
         ({"T": np.nan}, "T = nan"),
         ({"p0": 6}, "p0 = 6"),
         ({"p0": 6, "integrate_backwards": True}, "p0 = 6"),
-        ({"p0": 6.811, "integrate_backwards": True, "chi2": 1}, "to stay linear"),
+        ({"p0": 6.801 + KerrEccEqFlux.gap, "integrate_backwards": True, "chi2": 1}, "to stay linear"),
         ({"dt": 1e-6, "upsample": True}, "over the limit"),
     ],
 )

@@ -1,5 +1,7 @@
 """Quoted values are outputs of FastEMRIWaveforms 2.2.1 (MIT licence)."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 
@@ -58,10 +60,11 @@ def test_frames_against_quoted_samples_of_the_kludge(case, samples):
     assert difference(1e24 * strain[[0, 70, 130, 600]], samples) < KLUDGE_ERROR
 
 
+@pytest.mark.peer
 @pytest.mark.parametrize("backwards", [False, True])
 @pytest.mark.parametrize(("a", "e0", "x0"), [(0.1, 0.3, 1.0), (0.0, 0.3, -1.0), (0.1, 0.001, -1.0)])
 def test_frames_against_the_kludge_itself(a, e0, x0, backwards):
-    few = pytest.importorskip("few.waveform")
+    few = import_module("few.waveform")
     options = {"force_backend": "cpu", "inspiral_kwargs": {"integrate_backwards": backwards}}
     ours, theirs = (
         GenerateEMRIWaveform(MODEL, **options),
@@ -87,8 +90,9 @@ def test_the_part_with_m_0_tends_to_the_quadrupole_formula():
     assert abs(2 * error_of_the_quadrupole_formula(190) - error_of_the_quadrupole_formula(95)) < 0.01
 
 
+@pytest.mark.peer
 def test_the_kludge_has_that_part_with_the_other_sign():
-    kludge = pytest.importorskip("few.waveform").GenerateEMRIWaveform("Pn5AAKWaveform", force_backend="cpu")
+    kludge = import_module("few.waveform").GenerateEMRIWaveform("Pn5AAKWaveform", force_backend="cpu")
     case = KLUDGE[1][0]
     ours, theirs = (weak_field(generator, *case, m=0) for generator in (generate, kludge))
     assert np.vdot(ours, theirs).real < -0.99 * np.linalg.norm(ours) * np.linalg.norm(theirs)
