@@ -1,88 +1,122 @@
 """Inspirals a second beside FastEMRIWaveforms (FEW), and the agreement of the two in Schwarzschild.
 
-Needs `cargo build --release` and `pip install fastemriwaveforms`, with FEW's Schwarzschild flux file.
-FEW runs at a = 0, stops at gap 0.1 and has no spin shift.
+Run `scripts/test-peers` first, and then this script with `.venv-peers/bin/python`. Like those tests, it
+needs FEW's Schwarzschild flux file. docs/performance.md says what each ratio compares.
 """
 
+import os
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+# Every library gets one thread, and FEW may download nothing. They read these when they are imported.
+os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["NUMBA_NUM_THREADS"] = "1"
+os.environ["FEW_FILE_ALLOW_DOWNLOAD"] = "no"
+
+import few.trajectory.inspiral
 import numpy as np
-from common import kerrspiral
-from few.trajectory.inspiral import EMRIInspiral
-from few.trajectory.ode import SchwarzEccFlux
+from common import ONE_THREAD, TWO_THREADS, kerrspiral
+
+from kerrspiral import inspirals
+from kerrspiral.few import EMRIInspiral
 
 YEAR = 31558149.7635456
-COMMON = "seed = 1\nm1 = 1e6\nm2 = 10\na = { uniform = [-0.99, 0.99] }\n"
-ORBITS = "p0 = { uniform = [13, 16] }\ne0 = { uniform = [0, 0.7] }\n"
+# Each inspiral plunges before this many years have passed.
+LONG_ENOUGH = 100
+# Each time is the best of this many. FEW and we take turns, so that both meet the same load.
+ROUNDS = 3
+CALLS = 100
+
+MASSES_AND_SPINS = "seed = 1\nm1 = 1e6\nm2 = 10\na = { uniform = [-0.99, 0.99] }\n"
+ECCENTRICITIES = "e0 = { uniform = [0, 0.7] }\n"
 TIMES = "time_to_plunge = { uniform = [2, 20] }\n"
+FROM_ORBIT = "p0 = { uniform = [13, 16] }\n" + ECCENTRICITIES
+FROM_TIME = TIMES + ECCENTRICITIES
+FROM_END = TIMES + "e_final = { uniform = [0, 0.2] }\n"
+
+Trajectory = Callable[..., tuple[object, ...]]
 
 
-def rate(folder: Path, starts: str, count: int, *options: object) -> float:
-    """Rows a second of the whole process, `summary.npy` written; the best of three."""
-    population = folder / "population.toml"
-    population.write_text(f"count = {count}\n{COMMON}{starts}")
-    command = ["run", population, *options, "--out"]
-    return count / min(float(kerrspiral(*command, tempfile.mkdtemp(dir=folder))["wall"]) for _ in range(3))
+def run_population(starts: str, count: int, *options: object) -> tuple[float, float]:
+    """The CPU seconds and the wall seconds for each row of a whole `kerrspiral run`."""
+    with tempfile.TemporaryDirectory() as folder:
+        population = Path(folder, "population.toml")
+        population.write_text(f"count = {count}\n{MASSES_AND_SPINS}{starts}")
+        report = kerrspiral("run", population, *options, "--out", Path(folder, "out"))
+    return report["cpu"] / count, report["wall"] / count
 
 
-def compare(folder: Path, few: EMRIInspiral) -> None:
+def batch_cpu_seconds(starts: str, count: int) -> float:
+    return run_population(starts, count, *ONE_THREAD)[0]
+
+
+def best_wall_seconds(count: int, *options: object) -> float:
+    return min(run_population(FROM_ORBIT, count, *options)[1] for _ in range(ROUNDS))
+
+
+def call_cpu_seconds(trajectory: Trajectory, spin: float = 0.0) -> float:
+    """The CPU seconds for each call, on the same orbits every time."""
+    random = np.random.default_rng(1)
+    starts = random.uniform([13, 0], [16, 0.7], (CALLS, 2)).tolist()
+    # FEW compiles its functions in the first call.
+    trajectory(1e6, 10, spin, 13.0, 0.3, 1, T=LONG_ENOUGH)
+    before = time.process_time()
+    for p0, e0 in starts:
+        trajectory(1e6, 10, spin, p0, e0, 1, T=LONG_ENOUGH)
+    return (time.process_time() - before) / CALLS
+
+
+def print_agreement(theirs: few.trajectory.inspiral.EMRIInspiral) -> None:
     """The largest difference in phase at the time of FEW's last point, at FEW's tight tolerance."""
     for p0, e0 in [(12.0, 0.3), (10.0, 0.1), (14.0, 0.6)]:
-        t, _, _, _, phase_phi, _, phase_r = few(1e6, 10, 0, p0, e0, 1, T=100, err=1e-13)
-        catalogue = folder / "one.csv"
-        catalogue.write_text(f"m1,m2,a,p0,e0,duration\n1e6,10,0,{p0},{e0},{float(t[-1]) / YEAR!r}\n")
-        kerrspiral(
-            "run",
-            catalogue,
-            "--out",
-            folder / "one",
-            "--force",
-            "--mass-ratio",
-            "symmetric",
-            "--backend",
-            "cpu",
-        )
-        ours = np.load(folder / "one" / "summary.npy")[0]
-        difference = max(abs(ours["phase_phi"] / phase_phi[-1] - 1), abs(ours["phase_r"] / phase_r[-1] - 1))
-        print(f"p0 = {p0}, e0 = {e0}: phases differ from FEW's by a relative {difference:.1e}")
+        t, _, _, _, phase_phi, _, phase_r = theirs(1e6, 10, 0, p0, e0, 1, T=LONG_ENOUGH, err=1e-13)
+        ours = inspirals(1e6, 10, 0, p0, e0, duration=t[-1] / YEAR, mass_ratio="symmetric")
+        azimuthal = abs(ours["phase_phi"] / phase_phi[-1] - 1)
+        radial = abs(ours["phase_r"] / phase_r[-1] - 1)
+        print(f"p0 = {p0}, e0 = {e0}: phases differ from FEW's by a relative {max(azimuthal, radial):.1e}")
+
+
+def print_ratios(theirs: Trajectory) -> None:
+    """FEW beside our calls of the same form and beside our batches, in CPU time of one thread."""
+    schwarzschild = EMRIInspiral(func="SchwarzEccFlux")
+    kerr = EMRIInspiral(func="KerrEccEqFlux")
+    runs: dict[str, Callable[[], float]] = {
+        "FEW, a trajectory for each call": lambda: call_cpu_seconds(theirs),
+        "`kerrspiral.few`, the same calls": lambda: call_cpu_seconds(schwarzschild),
+        "`kerrspiral.few`, the Kerr model at a = 0.9": lambda: call_cpu_seconds(kerr, spin=0.9),
+        "batch, end points from `p0` and `e0`": lambda: batch_cpu_seconds(FROM_ORBIT, 100_000),
+        "batch, from `time_to_plunge` and `e0`": lambda: batch_cpu_seconds(FROM_TIME, 30_000),
+        "batch, from `time_to_plunge` and `e_final`": lambda: batch_cpu_seconds(FROM_END, 30_000),
+    }
+    rounds = [[run() for run in runs.values()] for _ in range(ROUNDS)]
+    best = np.min(rounds, axis=0)
+    few_seconds = best[0]
+    print("\n| one thread, CPU time | inspirals/s | µs each | times FEW |\n| --- | --- | --- | --- |")
+    for label, seconds in zip(runs, best, strict=True):
+        print(f"| {label} | {1 / seconds:,.0f} | {1e6 * seconds:,.1f} | {few_seconds / seconds:,.0f} |")
+
+
+def print_other_back_ends() -> None:
+    """Batches on two threads and on the first GPU. These need wall time, and so an idle machine."""
+    times = {"two threads": best_wall_seconds(200_000, *TWO_THREADS)}
+    for adapter in kerrspiral("devices")["adapters"][:1]:
+        precisions = ["double", "single"] if adapter["f64"] else ["single"]
+        for precision in precisions:
+            label = f"{adapter['name']}, {precision} precision"
+            times[label] = best_wall_seconds(10_000, "--backend", "gpu", "--precision", precision)
+    print("\n| batch, wall time | inspirals/s | µs each |\n| --- | --- | --- |")
+    for label, seconds in times.items():
+        print(f"| {label} | {1 / seconds:,.0f} | {1e6 * seconds:,.1f} |")
 
 
 def main() -> None:
-    few = EMRIInspiral(func=SchwarzEccFlux)
-    few(1e6, 10, 0, 13.0, 0.3, 1, T=100)
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        compare(folder, few)
-        (folder / "first.toml").write_text(f"count = 100\n{COMMON}{ORBITS}")
-        kerrspiral("run", folder / "first.toml", "--out", folder / "first", "--backend", "cpu")
-        rows = np.load(folder / "first" / "summary.npy")
-        start = time.perf_counter()
-        for row in rows:
-            few(1e6, 10, 0, row["p0"], row["e0"], 1, T=100)
-        peer = len(rows) / (time.perf_counter() - start)
-
-        cpu = ["--backend", "cpu", "--threads"]
-        rates = {
-            "FEW": peer,
-            "one thread": rate(folder, ORBITS, 100_000, *cpu, 1),
-            "two threads": rate(folder, ORBITS, 200_000, *cpu, 2),
-            "one thread, time_to_plunge and e0": rate(
-                folder, TIMES + "e0 = { uniform = [0, 0.7] }", 30_000, *cpu, 1
-            ),
-            "one thread, time_to_plunge and e_final": rate(
-                folder, TIMES + "e_final = { uniform = [0, 0.2] }", 30_000, *cpu, 1
-            ),
-        }
-        for adapter in kerrspiral("devices")["adapters"][:1]:
-            for precision in ("double", "single")[0 if adapter["f64"] else 1 :]:
-                rates[f"{adapter['name']}, {precision}"] = rate(
-                    folder, ORBITS, 10_000, "--backend", "gpu", "--precision", precision
-                )
-    print("| run | inspirals/s | µs each | times FEW |\n| --- | --- | --- | --- |")
-    for label, value in rates.items():
-        print(f"| {label} | {value:,.0f} | {1e6 / value:,.1f} | {value / peer:,.0f} |")
+    theirs = few.trajectory.inspiral.EMRIInspiral(func="SchwarzEccFlux")
+    print_agreement(theirs)
+    print_ratios(theirs)
+    print_other_back_ends()
 
 
 if __name__ == "__main__":

@@ -19,19 +19,24 @@ import kerrspiral
 
 ROWS = 1_000_000
 ROUNDS = 3
+SINGLE_CALLS = 5000
 
 
 def compare_rates(command: list[str], folder: Path) -> None:
     """Print the best rate of each, from rounds in which they take turns."""
     random = np.random.default_rng(7)
-    m1, m2 = 10 ** random.uniform(5, 7, ROWS), random.choice([10.0, 30.0], ROWS)
-    a, p0, e0 = random.uniform(-0.99, 0.99, ROWS), random.uniform(11, 16, ROWS), random.uniform(0, 0.7, ROWS)
+    m1 = 10 ** random.uniform(5, 7, ROWS)
+    m2 = random.choice([10.0, 30.0], ROWS)
+    a = random.uniform(-0.99, 0.99, ROWS)
+    p0 = random.uniform(11, 16, ROWS)
+    e0 = random.uniform(0, 0.7, ROWS)
     catalogue = np.empty(ROWS, [(name, float) for name in ("m1", "m2", "a", "p0", "e0")])
-    for name, column in zip(catalogue.dtype.names or (), (m1, m2, a, p0, e0), strict=True):
+    for name, column in {"m1": m1, "m2": m2, "a": a, "p0": p0, "e0": e0}.items():
         catalogue[name] = column
     np.save(folder / "in.npy", catalogue)
 
-    python_rates, command_rates = [], []
+    python_rates = []
+    command_rates = []
     for attempt in range(ROUNDS):
         words = [*command, "run", str(folder / "in.npy"), "--out", str(folder / str(attempt)), "--json"]
         report = json.loads(subprocess.run(words, check=True, capture_output=True).stdout)
@@ -39,7 +44,8 @@ def compare_rates(command: list[str], folder: Path) -> None:
         start = time.perf_counter()
         kerrspiral.inspirals(m1, m2, a, p0, e0)
         python_rates.append(ROWS / (time.perf_counter() - start))
-    python, native = max(python_rates), max(command_rates)
+    python = max(python_rates)
+    native = max(command_rates)
     print(f"command line: {native:,.0f} rows/s on {report['device']}")
     print(f"Python:       {python:,.0f} rows/s, {python / native:.2f} of that")
 
@@ -52,7 +58,7 @@ def measure_latencies() -> None:
         "time_to_plunge, e_final": lambda: kerrspiral.inspirals(1e6, 10, 0.9, time_to_plunge=2, e_final=0.1),
     }
     for start, call in calls.items():
-        seconds = statistics.median(timeit.repeat(call, number=1, repeat=5000))
+        seconds = statistics.median(timeit.repeat(call, number=1, repeat=SINGLE_CALLS))
         print(f"one inspiral from {start}: {1e6 * seconds:.0f} µs")
 
 
