@@ -3,7 +3,7 @@
 //! This crate is an implementation detail of `kerrspiral`, which pins its exact version.
 //!
 //! Code that touches SIMD lanes is `#[inline(always)]` up to a [`number::Lanes::outlined`] frame:
-//! only inside such a frame are the wide instructions enabled.
+//! only inside such a frame are the wide instructions enabled. `number/vector.rs` has the one exception.
 
 mod dispatch;
 pub mod inspiral;

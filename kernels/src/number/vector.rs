@@ -1,4 +1,8 @@
 //! Eight `f64` lanes in whatever registers the CPU has.
+//!
+//! The methods of one or two instructions are `#[inline]`, not `#[inline(always)]`. The compiler then
+//! simplifies each of them once before it inlines it, which halves the time to build this crate. A longer
+//! method must be `#[inline(always)]`, or it may be left out of line, without the wide instructions.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -16,30 +20,30 @@ pub struct Vector<S: Simd>(f64x8<S>);
 
 impl<S: Simd> Vector<S> {
     /// Zero in every lane.
-    #[inline(always)]
+    #[inline]
     pub fn zero(simd: S) -> Self {
         Self(f64x8::splat(simd, 0.0))
     }
 
     /// Lanes from memory.
-    #[inline(always)]
+    #[inline]
     pub fn load(self, lanes: &[f64; LANES]) -> Self {
         Self(f64x8::load_array_ref(self.0.simd, lanes))
     }
 
     /// The lanes in order.
-    #[inline(always)]
+    #[inline]
     pub fn to_array(self) -> [f64; LANES] {
         self.0.to_array()
     }
 
     /// The sum of the lanes, in the same order on every CPU.
-    #[inline(always)]
+    #[inline]
     pub fn sum(self) -> f64 {
         self.0.reduce_sum()
     }
 
-    #[inline(always)]
+    #[inline]
     fn round(self) -> Self {
         Self(self.0.round_ties_even())
     }
@@ -49,7 +53,7 @@ macro_rules! operator {
     ($trait:ident, $method:ident) => {
         impl<S: Simd> $trait for Vector<S> {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 Self(self.0.$method(other.0))
             }
@@ -57,7 +61,7 @@ macro_rules! operator {
 
         impl<S: Simd> $trait<f64> for Vector<S> {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: f64) -> Self {
                 self.$method(self.constant(other))
             }
@@ -72,7 +76,7 @@ operator!(Div, div);
 
 impl<S: Simd> Neg for Vector<S> {
     type Output = Self;
-    #[inline(always)]
+    #[inline]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -98,19 +102,19 @@ const TAYLOR: [f64; 2 * TAYLOR_TERMS] = {
 };
 
 impl<S: Simd> Real for Vector<S> {
-    #[inline(always)]
+    #[inline]
     fn constant(self, value: f64) -> Self {
         Self(f64x8::splat(self.0.simd, value))
     }
-    #[inline(always)]
+    #[inline]
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
-    #[inline(always)]
+    #[inline]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(self.0.mul_add(factor.0, addend.0))
     }
-    #[inline(always)]
+    #[inline]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
         (-self).mul_add(factor, minuend)
     }
@@ -143,7 +147,7 @@ impl<S: Simd> Number for Vector<S> {
     type Lane = f64;
     plain_number_methods!();
 
-    #[inline(always)]
+    #[inline]
     fn splat(self, lane: f64) -> Self {
         self.constant(lane)
     }
@@ -151,7 +155,7 @@ impl<S: Simd> Number for Vector<S> {
     fn gather(self, lane: impl Fn(usize) -> f64) -> Self {
         self.load(&std::array::from_fn(lane))
     }
-    #[inline(always)]
+    #[inline]
     fn lane(self, index: usize) -> f64 {
         self.to_array()[index]
     }
@@ -160,27 +164,27 @@ impl<S: Simd> Number for Vector<S> {
 impl<S: Simd> Lanes for Vector<S> {
     const WIDTH: usize = LANES;
 
-    #[inline(always)]
+    #[inline]
     fn abs(self) -> Self {
         Self(self.0.abs())
     }
-    #[inline(always)]
+    #[inline]
     fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
-    #[inline(always)]
+    #[inline]
     fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
-    #[inline(always)]
+    #[inline]
     fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
         Self(self.0.simd_lt(other.0).select(then.0, otherwise.0))
     }
-    #[inline(always)]
+    #[inline]
     fn any_above(self, other: Self) -> bool {
         fearless_simd::SimdMask::any_true(self.0.simd_gt(other.0))
     }
-    #[inline(always)]
+    #[inline]
     fn largest(self) -> f64 {
         self.0.reduce_max()
     }
