@@ -33,7 +33,7 @@ class SchwarzEccFlux:
 
     @staticmethod
     def spin(a: float) -> float:
-        """The spin that the model uses: 0, as in FEW."""
+        """The spin that the model uses: 0. Any other gives a warning here, and an error in FEW."""
         if a != 0:
             warnings.warn(f"a = {a} is taken as 0 by the Schwarzschild model", stacklevel=3)
         return 0.0
