@@ -178,12 +178,17 @@ def draw_map(out: Path) -> Figure:
 
 
 def survey(out: Path) -> None:
-    summary = run("survey.toml", out / "survey", "--snr", "--foreground", "4")
-    loud = summary[summary["snr"] > 20]
-    dephased = np.count_nonzero(abs(loud["chi2"]) * loud["dephasing"] > 1)
+    """Run and draw the toy survey and the horizon, and print what the survey finds."""
+    noise = ("--sensitivity", "scird", "--foreground", "4")
+    run("survey.toml", out / "survey", "--fisher", "--min-snr", "20", *noise)
+    run("horizon.toml", out / "horizon", "--snr", *noise)
+    for folder in ("survey", "horizon"):
+        subprocess.run([COMMAND, "plot", out / folder], check=True)
+    record = json.loads((out / "survey" / "run.json").read_text())
+    findings = record["findings"]
     print(
-        f"{len(loud)} of {len(summary)} systems pass SNR 20; "
-        f"the spin dephases {dephased} of those by over a radian"
+        f"{findings['loud']} of {record['rows']} sources pass SNR 20; the secondary's spin is measured "
+        f"in {findings['spin_measured']} of those, and biases the rest in {findings['spin_biases']}"
     )
 
 

@@ -48,7 +48,7 @@ pub use layout::{IdType, Layout};
 pub use merge::merge;
 #[cfg(feature = "plot")]
 pub(crate) use output::Picture;
-pub use output::{Manifest, Results};
+pub use output::{COVARIANCE, Manifest, Results};
 pub use report::Report;
 pub use row::{Fault, Row};
 pub use run::run;

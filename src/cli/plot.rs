@@ -11,6 +11,9 @@ pub(super) struct Args {
     /// The folder of a finished run; the pictures are written into it
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Draw only the error ellipses of this row, counted from 0; needs a run with --covariance
+    #[arg(long, value_name = "N")]
+    row: Option<u64>,
     /// Print the paths of the pictures as JSON
     #[arg(long)]
     json: bool,
@@ -18,8 +21,15 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<()> {
     let results = Results::open(&args.folder)?;
-    let paths: Vec<_> = plot::draw(&results)?.iter().map(|path| path.display().to_string()).collect();
-    if plot::lacks_tracks(&results) {
+    let paths = match args.row {
+        Some(row) => vec![plot::draw_ellipses(&results, row)?],
+        None => plot::draw(&results)?,
+    };
+    let paths: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+    if plot::lacks_covariance(&results) {
+        print::note("note: for error ellipses, run with --covariance");
+    }
+    if args.row.is_none() && plot::lacks_tracks(&results) {
         print::note(
             "note: for tracks and phase shifts against time, run with --samples, such as --samples 201",
         );

@@ -14,6 +14,13 @@ pub(super) const COLOURS: [RGBColor; 8] = [
     RGBColor(140, 140, 140),
 ];
 
+/// The first two of them, for pictures that contrast two things.
+pub(super) const DEEP_BLUE: RGBColor = COLOURS[0];
+pub(super) const VERMILION: RGBColor = COLOURS[1];
+
+/// For what should stay in the background.
+pub(super) const GREY: RGBColor = RGBColor(170, 170, 170);
+
 /// Evenly spaced stops of the viridis colour map.
 const VIRIDIS: [[f64; 3]; 9] = [
     [68.0, 1.0, 84.0],

@@ -2,6 +2,7 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::scale::Scale;
 use crate::error::{Error, Result};
@@ -13,6 +14,12 @@ pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 pub(super) const FONT: &str = "sans-serif";
 
 const TITLE_HEIGHT: u32 = 64;
+
+const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
+
+/// The width that the label of a tick on a horizontal axis needs, and the most such ticks.
+const TICK_WIDTH: u32 = 70;
+const MOST_TICKS: u32 = 7;
 
 /// The SVG of a page with a title, under which `draw` has an area of this size.
 pub(super) fn page(
@@ -62,16 +69,52 @@ pub(super) fn axes<'a, 'b>(area: &'a Area<'b>, x: (Scale, &str), y: (Scale, &str
         .x_label_area_size(70)
         .y_label_area_size(112)
         .build_cartesian_2d(x.0, y.0)?;
+    let ticks = (chart.plotting_area().dim_in_pixel().0 / TICK_WIDTH).min(MOST_TICKS);
+    label(&mut chart, [x.1, y.1], [ticks as usize, 8])?;
+    Ok(chart)
+}
+
+/// Axes in a frame, for panels that touch. `room` is left for the labels below and to the left, and may be 0.
+pub(super) fn framed_axes<'a, 'b>(
+    area: &'a Area<'b>,
+    x: (Scale, &str),
+    y: (Scale, &str),
+    room: [u32; 2],
+) -> Drawn<Chart<'a, 'b>> {
+    let mut chart = ChartBuilder::on(area)
+        .margin(8)
+        .x_label_area_size(room[0])
+        .y_label_area_size(room[1])
+        .build_cartesian_2d(x.0, y.0)?;
+    label(&mut chart, [x.1, y.1], [5, 5])?;
+    let corners = [(x.0.at(0.0), y.0.at(0.0)), (x.0.at(1.0), y.0.at(1.0))];
+    chart.draw_series([Rectangle::new(corners, BLACK)])?;
+    Ok(chart)
+}
+
+/// Draws the grid lines, the ticks and the names of the two axes.
+fn label(chart: &mut Chart, names: [&str; 2], ticks: [usize; 2]) -> Drawn {
     chart
         .configure_mesh()
-        .x_labels(7)
-        .y_labels(8)
+        .x_labels(ticks[0])
+        .y_labels(ticks[1])
         .max_light_lines(0)
-        .bold_line_style(RGBColor(228, 228, 228))
+        .bold_line_style(GRID_COLOUR)
         .label_style((FONT, 24))
         .axis_desc_style((FONT, 26))
-        .x_desc(x.1)
-        .y_desc(y.1)
-        .draw()?;
-    Ok(chart)
+        .x_desc(names[0])
+        .y_desc(names[1])
+        .draw()
+}
+
+/// A dashed line between two points, which marks a value that decides something.
+pub(super) fn threshold(chart: &mut Chart, ends: [(f64, f64); 2]) -> Drawn {
+    chart.draw_series(DashedLineSeries::new(ends, 10, 6, BLACK.stroke_width(2))).map(drop)
+}
+
+/// A few words in the top right corner of a chart.
+pub(super) fn corner_note(chart: &Chart, words: &str) -> Drawn {
+    let area = chart.plotting_area().strip_coord_spec();
+    let font = TextStyle::from((FONT, 26)).pos(Pos::new(HPos::Right, VPos::Top));
+    area.draw_text(words, &font, (area.dim_in_pixel().0 as i32 - 8, 12))
 }

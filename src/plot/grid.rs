@@ -11,7 +11,17 @@ use crate::batch::{Axis, Picture, Results};
 use crate::error::Result;
 
 /// The results that get a panel, if the run has them.
-const FIELDS: [&str; 6] = ["max_delta_phase_r", "plunge_delta_phase_phi", "t", "p0", "snr", "dephasing"];
+const FIELDS: [&str; 9] = [
+    "max_delta_phase_r",
+    "plunge_delta_phase_phi",
+    "t",
+    "p0",
+    "snr",
+    "dephasing",
+    "snr_sky",
+    "sigma_chi2",
+    "spin_bias",
+];
 
 /// A finer grid is averaged down to this many cells along an axis.
 const MAX_MAP_CELLS: u64 = 80;
@@ -86,23 +96,23 @@ pub(super) fn draw(results: &Results) -> Result<Option<(Picture, String)>> {
     Ok(Some((if sides.len() == 2 { Picture::Map } else { Picture::Curves }, svg)))
 }
 
-/// Each field that is worth showing, with its mean in each cell. The mean is NaN where no row ran.
+/// Each field that is worth showing, with its mean in each cell. The mean is NaN where no row has a value.
 fn means(results: &Results, sides: &[Side]) -> Result<Vec<(&'static str, Vec<f64>)>> {
     let axis_columns: Vec<_> = sides.iter().map(|side| side.axis.column.as_str()).collect();
     let mut fields = present(results, &FIELDS);
     fields.retain(|field| !axis_columns.contains(field));
     let cells = sides.iter().map(Side::cells).product();
     let mut sums = vec![vec![0.0; cells]; fields.len()];
-    let mut counts = vec![0.0; cells];
+    let mut counts = sums.clone();
     scan_ran(results, &fields, |row, values| {
         let cell = cell_of(sides, results.manifest().first_row() + row);
-        counts[cell] += 1.0;
-        for (sums, value) in sums.iter_mut().zip(values) {
-            sums[cell] += value;
+        for (field, value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+            sums[field][cell] += value;
+            counts[field][cell] += 1.0;
         }
     })?;
     let mut panels = Vec::new();
-    for (field, sums) in fields.into_iter().zip(sums) {
+    for ((field, sums), counts) in fields.into_iter().zip(sums).zip(counts) {
         let means: Vec<_> = sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect();
         if is_worth_showing(field, &means) {
             panels.push((field, means));

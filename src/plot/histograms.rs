@@ -11,8 +11,8 @@ use crate::batch::Results;
 use crate::error::Result;
 
 const INPUTS: [&str; 8] = ["m1", "m2", "a", "p0", "e0", "chi2", "distance", "redshift"];
-const RESULTS: [&str; 7] =
-    ["t", "e", "phase_phi", "max_delta_phase_r", "plunge_delta_phase_phi", "snr", "dephasing"];
+const RESULTS: [&str; 8] =
+    ["t", "e", "phase_phi", "max_delta_phase_r", "plunge_delta_phase_phi", "snr", "snr_sky", "dephasing"];
 
 /// About this many rows choose the axes; then all rows are counted.
 const ROWS_FOR_SCALES: u64 = 100_000;

@@ -36,6 +36,9 @@ pub(super) fn field(name: &str) -> &str {
         "max_delta_phase_r" => "max_delta_phase_r (rad per unit chi2)",
         "plunge_delta_phase_phi" => "plunge_delta_phase_phi (rad per unit chi2)",
         "snr" => "signal-to-noise ratio",
+        "snr_sky" => "signal-to-noise ratio on the sky",
+        "sigma_chi2" => "error of the secondary spin chi2",
+        "spin_bias" => "bias from an ignored chi2 = 1 (in errors)",
         "dephasing" => "dephasing (rad per unit chi2)",
         other => other,
     }
@@ -51,6 +54,29 @@ pub(super) fn number(value: f64, digits: usize) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// A number with at most `digits` significant digits. A large or small one gets a power of ten, as in 3×10⁻⁵.
+pub(super) fn rounded(value: f64, digits: usize) -> String {
+    if value.is_infinite() {
+        return "∞".into();
+    }
+    let scientific = format!("{value:.*e}", digits - 1);
+    let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
+    if matches!(exponent.parse(), Ok(-2..=3)) {
+        return number(value, digits);
+    }
+    let exponent: String = exponent.chars().map(superscript).collect();
+    match mantissa.parse().unwrap_or(value) {
+        1.0 => format!("10{exponent}"),
+        mantissa => format!("{mantissa}×10{exponent}"),
+    }
+}
+
+/// A digit or a minus sign, raised.
+fn superscript(character: char) -> char {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    character.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize])
 }
 
 /// A user's label, cut to fit a legend and without the characters that XML cannot hold.

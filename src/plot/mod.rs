@@ -11,13 +11,18 @@
 //! ```
 
 mod colours;
+mod detections;
+mod ellipses;
+mod errors;
 mod figure;
 mod grid;
 mod histograms;
+mod horizon;
 mod labels;
 mod pictures;
 mod rows;
 mod scale;
+mod spin;
 mod tracks;
 
-pub use pictures::{draw, lacks_tracks};
+pub use pictures::{draw, draw_ellipses, lacks_covariance, lacks_tracks};

@@ -1,4 +1,4 @@
-//! A linear or logarithmic axis, chosen at run time.
+//! An axis whose spacing is chosen at run time.
 
 use std::ops::Range;
 
@@ -29,11 +29,27 @@ const RATIO_FOR_DECADES: f64 = 8.0;
 /// The first digits of the round numbers at which ticks stand.
 const ROUND_DIGITS: [f64; 3] = [1.0, 2.0, 5.0];
 
+/// The ticks of an axis of spins, and those that a wide one has too.
+const SPIN_TICKS: [f64; 5] = [-0.99, -0.9, 0.0, 0.9, 0.99];
+const MORE_SPIN_TICKS: [f64; 4] = [-0.999, -0.5, 0.5, 0.999];
+const TICKS_OF_WIDE_AXIS: usize = 7;
+
+/// Spins get an axis of their own kind if one of them is faster than this.
+const FAST_SPIN: f64 = 0.95;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Spacing {
+    Linear,
+    Logarithmic,
+    /// Linear in artanh a, which spreads out the spins near ±1.
+    Spin,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     low: f64,
     high: f64,
-    logarithmic: bool,
+    spacing: Spacing,
 }
 
 impl Scale {
@@ -43,10 +59,12 @@ impl Scale {
         let high = high.clamp(-LARGEST, LARGEST);
         let size = low.abs().max(high.abs());
         if high - low > ROUNDING * size && size > 1.0 / LARGEST {
-            return Self { low, high, logarithmic: logarithmic && low > 1.0 / LARGEST };
+            let spacing =
+                if logarithmic && low > 1.0 / LARGEST { Spacing::Logarithmic } else { Spacing::Linear };
+            return Self { low, high, spacing };
         }
         let margin = if size > 1.0 / LARGEST { 0.05 * size } else { 1.0 };
-        Self { low: low - margin, high: high + margin, logarithmic: false }
+        Self { low: low - margin, high: high + margin, spacing: Spacing::Linear }
     }
 
     /// A linear scale that just holds `values`.
@@ -57,9 +75,37 @@ impl Scale {
         Self::new(low, high, false)
     }
 
+    /// A logarithmic scale that just holds the positive `values`.
+    pub fn logarithmic_spanning(values: Vec<f64>) -> Self {
+        let Self { low, high, .. } = Self::spanning(values.into_iter().filter(|&value| value > 0.0));
+        Self::new(low, high, true)
+    }
+
+    /// A logarithmic scale that shows the bulk of the positive `values`, without far outliers.
+    pub fn logarithmic_for(mut values: Vec<f64>) -> Self {
+        values.retain(|&value| value > 0.0);
+        Self::for_bulk(values, true)
+    }
+
+    /// A scale that just holds these spins of the primary.
+    pub fn of_spins(spins: Vec<f64>) -> Self {
+        let linear = Self::spanning(spins);
+        let fastest = linear.high.max(-linear.low);
+        let has_ticks = linear.spin_ticks(false).len() > 1;
+        if (FAST_SPIN..1.0).contains(&fastest) && has_ticks {
+            Self { spacing: Spacing::Spin, ..linear }
+        } else {
+            linear
+        }
+    }
+
     /// A scale that shows the bulk of `values`: logarithmic if they crowd towards zero over decades,
     /// and without far outliers.
-    pub fn suiting(mut values: Vec<f64>) -> Self {
+    pub fn suiting(values: Vec<f64>) -> Self {
+        Self::for_bulk(values, false)
+    }
+
+    fn for_bulk(mut values: Vec<f64>, always_logarithmic: bool) -> Self {
         values.retain(|value| value.is_finite());
         values.sort_unstable_by(f64::total_cmp);
         let Some(last) = values.len().checked_sub(1) else { return Self::spanning([]) };
@@ -67,7 +113,7 @@ impl Scale {
         let low = quantile(TAIL);
         let high = quantile(1.0 - TAIL);
         let is_crowded = quantile(0.5) - low < CROWDED_SHARE * (high - low);
-        let logarithmic = low > 0.0 && high > LOGARITHMIC_RATIO * low && is_crowded;
+        let logarithmic = always_logarithmic || (low > 0.0 && high > LOGARITHMIC_RATIO * low && is_crowded);
         let bulk = Self::new(low, high, logarithmic);
         let end =
             |extreme: f64, inner| if NEAR_BULK.contains(&bulk.share(extreme)) { extreme } else { inner };
@@ -76,24 +122,36 @@ impl Scale {
 
     /// The same with a margin of this share of its length at each end.
     pub fn padded(self, share: f64) -> Self {
-        Self::new(self.at(-share), self.at(1.0 + share), self.logarithmic)
+        self.with_ends(self.at(-share), self.at(1.0 + share))
+    }
+
+    /// The same, made longer if it does not hold `value`.
+    pub fn including(self, value: f64) -> Self {
+        self.with_ends(self.low.min(value), self.high.max(value))
+    }
+
+    fn with_ends(self, low: f64, high: f64) -> Self {
+        match self.spacing {
+            Spacing::Spin => Self { low, high, ..self },
+            spacing => Self::new(low, high, spacing == Spacing::Logarithmic),
+        }
     }
 
     /// Where `value` lies: 0 at the low end, 1 at the high end.
     pub fn share(self, value: f64) -> f64 {
-        if self.logarithmic {
-            (value / self.low).ln() / (self.high / self.low).ln()
-        } else {
-            (value - self.low) / (self.high - self.low)
+        match self.spacing {
+            Spacing::Linear => (value - self.low) / (self.high - self.low),
+            Spacing::Logarithmic => (value / self.low).ln() / (self.high / self.low).ln(),
+            Spacing::Spin => (value.atanh() - self.low.atanh()) / (self.high.atanh() - self.low.atanh()),
         }
     }
 
     /// The inverse of [`Self::share`].
     pub fn at(self, share: f64) -> f64 {
-        if self.logarithmic {
-            self.low * (self.high / self.low).powf(share)
-        } else {
-            self.low + share * (self.high - self.low)
+        match self.spacing {
+            Spacing::Linear => self.low + share * (self.high - self.low),
+            Spacing::Logarithmic => self.low * (self.high / self.low).powf(share),
+            Spacing::Spin => (self.low.atanh() + share * (self.high.atanh() - self.low.atanh())).tanh(),
         }
     }
 
@@ -103,17 +161,31 @@ impl Scale {
 
     /// Round values at which to put ticks. There are not many more than `most`.
     fn ticks(self, most: usize) -> Vec<f64> {
-        if self.logarithmic && self.high > RATIO_FOR_DECADES * self.low {
-            self.ticks_by_decades(most as f64)
-        } else {
-            self.equally_spaced_ticks(most as f64)
+        match self.spacing {
+            Spacing::Spin => self.spin_ticks(most >= TICKS_OF_WIDE_AXIS),
+            _ if self.has_decades() => self.ticks_by_decades(most as f64),
+            _ => self.equally_spaced_ticks(most as f64),
         }
+    }
+
+    fn spin_ticks(self, is_wide: bool) -> Vec<f64> {
+        let more = if is_wide { &MORE_SPIN_TICKS[..] } else { &[] };
+        SPIN_TICKS.iter().chain(more).copied().filter(|&tick| self.contains(tick)).collect()
+    }
+
+    fn has_decades(self) -> bool {
+        self.spacing == Spacing::Logarithmic && self.high > RATIO_FOR_DECADES * self.low
     }
 
     fn ticks_by_decades(self, most: f64) -> Vec<f64> {
         let span = (self.high / self.low).log10();
         let has_room_for_digits = ROUND_DIGITS.len() as f64 * span <= most;
-        let digits = if has_room_for_digits { &ROUND_DIGITS[..] } else { &[1.0] };
+        let digits = match has_room_for_digits {
+            true => &ROUND_DIGITS[..],
+            // Less than two decades may hold only one power of ten, which would not show the scale.
+            false if span < 2.0 => &[1.0, 3.0],
+            false => &[1.0],
+        };
         let decades_per_tick = (span / most).ceil() as i32;
         let decades = self.low.log10().floor() as i32..=self.high.log10().ceil() as i32;
         let mut ticks = Vec::new();
@@ -156,7 +228,7 @@ impl Ranged for Scale {
 }
 
 impl ValueFormatter<f64> for Scale {
-    fn format(value: &f64) -> String {
-        labels::number(*value, 12)
+    fn format_ext(&self, value: &f64) -> String {
+        if self.has_decades() { labels::rounded(*value, 1) } else { labels::number(*value, 12) }
     }
 }

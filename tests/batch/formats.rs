@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use kerrspiral::Parameter;
 use kerrspiral::batch::{Input, Results};
 
 use crate::support::{Scratch, all_rows, assert_says, column, data};
@@ -27,6 +28,29 @@ fn stored_folders_of_version_2_merge() {
     scratch.succeed("merge old --out copy");
     scratch.assert_same_arrays("old", "copy");
     assert_eq!(scratch.read("old/waveform_000003.npy"), scratch.read("copy/waveform_000003.npy"));
+}
+
+/// It was made by `run catalogue-v2.csv --fisher --covariance --hold qK --prior chi2=2 --min-snr 20`.
+#[test]
+fn a_stored_run_with_fisher_matrices_opens_merges_and_plots() {
+    let scratch = Scratch::new();
+    scratch.copy_stored("formats/fisher-v2", "old");
+    let results = scratch.results("old");
+    let manifest = results.manifest();
+    assert!(manifest.holds(Parameter::SpinPolar) && manifest.prior(Parameter::Chi2) == Some(2.0));
+    assert_eq!(manifest.findings().unwrap().loud, 2);
+    let variance = *results.numbers("covariance", 1).unwrap().unwrap().last().unwrap();
+    assert!((variance.sqrt() / column(&results, "sigma_chi2")[1] - 1.0).abs() < 1e-14);
+
+    scratch.succeed("merge old --out copy");
+    scratch.assert_same_arrays("old", "copy");
+    assert_eq!(scratch.results("copy").manifest().findings(), manifest.findings());
+    assert_says(&scratch.succeed("plot old"), "spin.svg");
+    scratch.succeed("plot old --row 1");
+
+    fs::copy(data("formats/catalogue-v2.csv"), scratch.path("in.csv")).unwrap();
+    scratch.succeed("run in.csv --fisher --covariance --hold qK --prior chi2=2 --min-snr 20 --out new");
+    assert!(results.fields().eq(scratch.results("new").fields()));
 }
 
 #[test]
@@ -103,6 +127,8 @@ fn an_unfinished_run_of_version_1_is_refused_untouched_and_then_resumes_with_its
     assert_same_values(&old, &resumed);
     assert_eq!(old.trajectory(1).unwrap(), resumed.trajectory(1).unwrap());
     assert_eq!(old.manifest().counts().by_status, resumed.manifest().counts().by_status);
+    let loud = column(&old, "snr").into_iter().filter(|&snr| snr >= 20.0).count() as u64;
+    assert_eq!([&old, &resumed].map(|run| run.manifest().findings().unwrap().loud), [loud; 2]);
     scratch.succeed("plot out");
     scratch.succeed("merge out --out copy");
 }

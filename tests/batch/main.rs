@@ -3,6 +3,7 @@
 mod arrays;
 mod catalogues;
 mod faults;
+mod fisher;
 mod formats;
 mod loudness;
 mod plots;

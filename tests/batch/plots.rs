@@ -1,6 +1,6 @@
 //! `plot`.
 
-use crate::support::{Scratch, assert_says, population};
+use crate::support::{Scratch, assert_says, column, population, quick_survey};
 
 /// The names of the pictures that suit a run.
 fn plot(scratch: &Scratch, name: &str, content: &str, options: &str) -> Vec<String> {
@@ -43,4 +43,65 @@ fn a_grid_gets_curves_or_a_map() {
     let map = scratch.text("out/map.svg");
     assert_says(&map, "secondary mass m2 (solar masses)");
     assert!(map.matches("<rect").count() > 8 * 57);
+}
+
+#[test]
+fn a_survey_gets_its_errors_and_a_map_of_the_spin() {
+    let scratch = Scratch::new();
+    let pictures = plot(&scratch, "in.toml", &quick_survey(12), "--fisher --covariance --min-snr 20");
+    assert_eq!(pictures, ["histograms.svg", "errors.svg", "spin.svg"]);
+    let results = scratch.results("out");
+    let findings = results.manifest().findings().unwrap();
+    assert_says(&scratch.text("out/errors.svg"), &format!("{} of 12 sources", findings.loud));
+    let measured = findings.spin.as_ref().unwrap().spin_measured;
+    assert_says(&scratch.text("out/spin.svg"), &format!("σ(χ₂) &lt; 1: {measured}\n"));
+
+    let snrs = column(&results, "snr_sky");
+    let loud = snrs.iter().position(|&snr| snr > 20.0).unwrap();
+    let faint = snrs.iter().position(|&snr| snr < 20.0).unwrap();
+    assert_says(&scratch.succeed(&format!("plot out --row {loud}")), "ellipses.svg");
+    assert_says(&scratch.text("out/ellipses.svg"), &format!("The errors of row {loud}"));
+    scratch.refuse(&format!("plot out --row {faint}"), "is below --min-snr");
+    scratch.refuse("plot out --row 12", "there is no row 12");
+
+    scratch.succeed("run in.toml --out out --force");
+    assert_eq!(Vec::from_iter(scratch.files("out").into_keys()), ["run.json", "summary.npy"]);
+    scratch.refuse("plot out --row 0", "run with --fisher --covariance");
+}
+
+#[test]
+fn one_row_gets_ellipses_whatever_is_held_or_unconstrained() {
+    let scratch = Scratch::new();
+    let names = "m1,m2,a,e0,time_to_plunge,distance,qS,phiS,qK,phiK";
+    let oblique = "1e6,10,0.5,0.1,0.5,1,1,2,3,4";
+    let on_the_pole = "1e6,10,0.5,0,0.5,1,0,0,0,0";
+    let unheard = "1e6,10,0.5,0.1,0.5,1e300,1,2,3,4";
+    // Each panel has two ellipses that are filled.
+    for (values, options, panels) in
+        [(oblique, "", 16), (oblique, "--hold chi2,qS", 10), (on_the_pole, "", 10), (unheard, "", 0)]
+    {
+        let options = format!("--fisher --covariance {options}");
+        let pictures = plot(&scratch, "in.csv", &format!("{names}\n{values}\n"), &options);
+        assert_eq!(pictures, ["histograms.svg", "ellipses.svg"]);
+        let svg = scratch.text("out/ellipses.svg");
+        assert_eq!(svg.matches("<polygon").count(), 2 * panels, "{values} {options}");
+        assert!(!svg.contains("NaN"));
+    }
+    let pictures = plot(&scratch, "in.csv", &format!("{names}\n{unheard}\n{unheard}\n"), "--fisher");
+    assert_eq!(pictures, ["histograms.svg", "errors.svg", "spin.svg"]);
+    plot(&scratch, "in.csv", &format!("{names}\n{oblique}\n"), "--fisher");
+    assert_says(&scratch.complaint("plot out", 0), "run with --covariance");
+}
+
+#[test]
+fn a_grid_over_redshift_gets_its_horizon() {
+    let scratch = Scratch::new();
+    let grid = "a = 0\ne0 = 0\ntime_to_plunge = 1\nz = { logspace = [0.01, 5, 4] }\n\
+                m1_source = { logspace = [3e5, 3e6, 3] }\nm2_source = { linspace = [10, 30, 2] }";
+    assert_eq!(plot(&scratch, "in.toml", grid, "--snr"), ["map.svg", "horizon.svg"]);
+    let horizon = scratch.text("out/horizon.svg");
+    assert_says(&horizon, "horizon redshift");
+    assert_eq!(horizon.matches("<circle").count(), 6);
+    assert_eq!(plot(&scratch, "in.toml", &grid.replace("0.01, 5", "1e-4, 1e-3"), "--snr"), ["map.svg"]);
+    assert_eq!(plot(&scratch, "in.toml", grid, ""), ["map.svg"]);
 }

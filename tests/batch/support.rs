@@ -21,6 +21,15 @@ pub fn population(count: u64) -> String {
     )
 }
 
+/// A population with places on the sky, whose Fisher matrices are quick. Some of its rows are loud.
+pub fn quick_survey(count: u64) -> String {
+    format!(
+        "count = {count}\nseed = 3\nm1 = {{ log_uniform = [5e5, 2e6] }}\nm2 = {{ uniform = [10, 30] }}\n\
+         a = {{ uniform = [-0.5, 0.5] }}\ne0 = {{ uniform = [0.05, 0.1] }}\ntime_to_plunge = 0.5\n\
+         distance = {{ log_uniform = [0.002, 20] }}\norientation = \"isotropic\"\n"
+    )
+}
+
 pub fn all_rows(input: &Input) -> Vec<Row> {
     input.rows(0..input.len()).unwrap().next_block(usize::MAX).unwrap()
 }
@@ -116,6 +125,15 @@ impl Scratch {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Standard error of a command that must end with this exit status.
+    #[track_caller]
+    pub fn complaint(&self, arguments: &str, status: i32) -> String {
+        let output = self.command(arguments).output().unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{arguments}: {message}");
+        message
+    }
+
     /// Checks that a command is refused as bad input, in one line that holds `cause`.
     #[track_caller]
     pub fn refuse(&self, arguments: &str, cause: &str) {
@@ -128,7 +146,7 @@ impl Scratch {
     #[track_caller]
     pub fn assert_same_arrays(&self, one: &str, other: &str) {
         assert!(self.path(one).join("summary.npy").exists());
-        for name in ["summary.npy", "trajectories.npy"] {
+        for name in ["summary.npy", "trajectories.npy", "covariance.npy"] {
             let [ones, others] = [one, other].map(|folder| fs::read(self.path(folder).join(name)).ok());
             assert!(ones == others, "{name} differs between {one} and {other}");
         }

@@ -80,11 +80,24 @@ pub(crate) enum Picture {
     Histograms,
     Curves,
     Map,
+    Horizon,
+    Errors,
+    Spin,
+    Ellipses,
 }
 
 impl Picture {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Tracks, Self::PhaseShifts, Self::Histograms, Self::Curves, Self::Map];
+    pub(super) const ALL: [Self; 9] = [
+        Self::Tracks,
+        Self::PhaseShifts,
+        Self::Histograms,
+        Self::Curves,
+        Self::Map,
+        Self::Horizon,
+        Self::Errors,
+        Self::Spin,
+        Self::Ellipses,
+    ];
 
     pub(crate) fn file_name(self) -> &'static str {
         match self {
@@ -93,6 +106,10 @@ impl Picture {
             Self::Histograms => "histograms.svg",
             Self::Curves => "curves.svg",
             Self::Map => "map.svg",
+            Self::Horizon => "horizon.svg",
+            Self::Errors => "errors.svg",
+            Self::Spin => "spin.svg",
+            Self::Ellipses => "ellipses.svg",
         }
     }
 }

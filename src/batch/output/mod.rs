@@ -17,9 +17,10 @@ mod results;
 mod writer;
 mod written;
 
+pub use files::COVARIANCE;
 #[cfg(feature = "plot")]
 pub(crate) use files::Picture;
-pub(super) use files::{COVARIANCE, Kind, SUMMARY, TRAJECTORIES, waveform_file};
+pub(super) use files::{Kind, SUMMARY, TRAJECTORIES, waveform_file};
 pub(super) use folder::Folder;
 pub(super) use listing::{Entry, file_checksum, read_entries, read_listing};
 pub use manifest::Manifest;

@@ -57,6 +57,13 @@ impl Results {
         })
     }
 
+    /// One row's values of the numeric fields `names`.
+    pub fn values<const N: usize>(&self, names: [&str; N], row: u64) -> Result<[f64; N]> {
+        self.require_row(row)?;
+        let values = numbers_of_row(&self.summary, &numeric_fields(&self.summary, &names)?, row)?;
+        Ok(std::array::from_fn(|position| values[position]))
+    }
+
     /// The label of a row, if the input had labels.
     pub fn id(&self, row: u64) -> Result<Option<String>> {
         self.require_row(row)?;
