@@ -93,7 +93,7 @@ fn a_catalogue_gets_one_waveform_a_row_and_a_bad_row_costs_no_other() {
 #[test]
 fn the_manuals_commands_run() {
     let mut count = 0;
-    for page in ["README.md", "docs/solver.md", "docs/tables.md", "docs/waveforms.md"] {
+    for page in ["README.md", "docs/solver.md", "docs/surveys.md", "docs/tables.md", "docs/waveforms.md"] {
         let folder = tempfile::tempdir().unwrap();
         let text = fs::read_to_string(Path::new(ROOT).join(page)).unwrap();
         let blocks = text
