@@ -10,7 +10,7 @@ use crate::units::YEAR_SECONDS;
 /// year, and the eight nodes of a step resolve about three.
 const FOLLOWED_STEP: f64 = YEAR_SECONDS / 3.0;
 
-/// So much of an inspiral's end is followed, which is more than any mission lasts. Before that, the
+/// About so much of an inspiral's end is followed, which is more than any mission lasts. Before that, the
 /// detector goes round so often that only its mean counts.
 const FOLLOWED_SPAN: f64 = 12.0 * YEAR_SECONDS;
 

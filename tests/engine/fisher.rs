@@ -192,6 +192,13 @@ fn singular_sources_get_large_errors_and_a_flag() {
         close!(found.sky_area / neighbour.sky_area, 1.0, 0.01, "{orientation:?}");
     }
 
+    for pole in [0.0, PI] {
+        let source = typical(Orientation::new(pole, 2.2, 1.6, 1.2));
+        let found = errors(source, |options| options.priors.push((SkyAzimuth, 0.1)));
+        assert!(found.is_rough);
+        close!(found.sigma(SkyAzimuth), 0.1, 1e-9);
+    }
+
     let brief = |mut source: Source, years| {
         source.system.duration = Some(years);
         source

@@ -59,8 +59,8 @@ impl Errors {
         units[M1 as usize] = track.system.m1;
         units[M2 as usize] = track.system.m2;
         units[Distance as usize] = distance;
-        units[SkyAzimuth as usize] = orientation.sky_polar.sin().recip();
-        units[SpinAzimuth as usize] = orientation.spin_polar.sin().recip();
+        units[SkyAzimuth as usize] = radians_per_arc(orientation.sky_polar);
+        units[SpinAzimuth as usize] = radians_per_arc(orientation.spin_polar);
 
         let mut is_held = Parameter::ALL.map(|parameter| options.held.contains(&parameter));
         if track.inspiral.e0 == 0.0 {
@@ -74,8 +74,7 @@ impl Errors {
             .iter_mut()
             .for_each(|element| *element *= track.strain_scale(distance));
         for &(parameter, width) in &options.priors {
-            // On a pole, a prior on the azimuth holds the arc, and this keeps its weight finite.
-            factor.add(single(parameter as usize, (units[parameter as usize] / width).clamp(-1e100, 1e100)));
+            factor.add(single(parameter as usize, units[parameter as usize] / width));
         }
 
         let analysis = Analysis::new(&factor, is_held);
@@ -89,7 +88,7 @@ impl Errors {
             is_rough: analysis.is_degenerate(),
         };
         errors.is_rough |=
-            errors.has_a_free_angle() || errors.need_the_amplitudes(&analysis, track.inspiral.p0, snr);
+            errors.has_a_free_angle() || errors.reach_a_pole(orientation) || errors.need_the_amplitudes(&analysis, track.inspiral.p0, snr);
         errors
     }
 
@@ -98,11 +97,23 @@ impl Errors {
         angles.into_iter().any(|angle| self.sigma(angle) > PI)
     }
 
+    /// Near a pole, even a prior on the azimuth says nothing about the direction across it.
+    fn reach_a_pole(&self, orientation: &Orientation) -> bool {
+        let angles = [(SkyPolar, orientation.sky_polar), (SpinPolar, orientation.spin_polar)];
+        angles.into_iter().any(|(parameter, polar)| polar.sin().abs() < self.sigma(parameter))
+    }
+
     fn need_the_amplitudes(&self, analysis: &Analysis, p0: f64, snr: f64) -> bool {
         let log_masses = [M1, M2].map(|mass| analysis.sigma(mass as usize));
         let orbit = [self.sigma(A), self.sigma(P0) / p0, self.sigma(E0)];
         log_masses.into_iter().chain(orbit).any(|sigma| snr * sigma > AMPLITUDES_MATTER)
     }
+}
+
+/// The change of azimuth for a unit of arc. A pole counts as one rounding error away, as π itself is.
+fn radians_per_arc(polar: f64) -> f64 {
+    let sine = polar.sin();
+    sine.abs().max(f64::EPSILON).recip().copysign(sine)
 }
 
 /// A row with one element.
