@@ -18,8 +18,6 @@ pub(crate) fn record_type(fields: &[(&str, String)]) -> String {
 }
 
 /// The header of a C-ordered array whose type is the Python literal `descr`.
-///
-/// The crate `npyz` cannot be used for this, because it writes a header only together with all the data.
 pub(crate) fn typed_header(descr: &str, shape: &[u64]) -> Vec<u8> {
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
     let text = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': ({shape}), }}");

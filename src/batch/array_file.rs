@@ -5,8 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use npyz::{DType, Endianness, NpyHeader, TypeChar, TypeStr};
-
+use super::array_header::{DType, Header, Scalar};
 use crate::error::{Error, Result, require};
 use crate::npy;
 
@@ -26,26 +25,24 @@ pub(super) struct Field {
 }
 
 impl Field {
-    fn scalar(&self) -> Option<&TypeStr> {
+    fn scalar(&self) -> Option<&Scalar> {
         match &self.dtype {
             DType::Plain(scalar) => Some(scalar),
             _ => None,
         }
     }
 
-    fn kind(&self) -> Option<TypeChar> {
-        self.scalar().map(TypeStr::type_char)
+    /// See [`Scalar::kind`].
+    fn kind(&self) -> Option<char> {
+        self.scalar().map(|scalar| scalar.kind)
     }
 
     pub fn is_number(&self) -> bool {
-        matches!(
-            (self.kind(), self.size),
-            (Some(TypeChar::Float), 4 | 8) | (Some(TypeChar::Int | TypeChar::Uint), 1..=8)
-        )
+        matches!((self.kind(), self.size), (Some('f'), 4 | 8) | (Some('i' | 'u'), 1..=8))
     }
 
     pub fn is_text(&self) -> bool {
-        matches!(self.kind(), Some(TypeChar::ByteStr | TypeChar::UnicodeStr))
+        matches!(self.kind(), Some('S' | 'U'))
     }
 
     fn bytes<'a>(&self, record: &'a [u8]) -> &'a [u8] {
@@ -54,8 +51,8 @@ impl Field {
 
     fn unsigned(&self, bytes: &[u8]) -> u64 {
         let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        match self.scalar().map(TypeStr::endianness) {
-            Some(Endianness::Big) => bytes.iter().fold(0, push),
+        match self.scalar().map(|scalar| scalar.big_endian) {
+            Some(true) => bytes.iter().fold(0, push),
             _ => bytes.iter().rev().fold(0, push),
         }
     }
@@ -70,9 +67,9 @@ impl Field {
     pub fn number(&self, record: &[u8]) -> f64 {
         let bytes = self.bytes(record);
         match (self.kind(), self.size) {
-            (Some(TypeChar::Float), 4) => f32::from_bits(self.unsigned(bytes) as u32).into(),
-            (Some(TypeChar::Float), _) => f64::from_bits(self.unsigned(bytes)),
-            (Some(TypeChar::Int), _) => self.signed(bytes) as f64,
+            (Some('f'), 4) => f32::from_bits(self.unsigned(bytes) as u32).into(),
+            (Some('f'), _) => f64::from_bits(self.unsigned(bytes)),
+            (Some('i'), _) => self.signed(bytes) as f64,
             _ => self.unsigned(bytes) as f64,
         }
     }
@@ -81,13 +78,13 @@ impl Field {
     pub fn text(&self, record: &[u8]) -> Option<String> {
         let bytes = self.bytes(record);
         let mut text = match self.kind()? {
-            TypeChar::ByteStr => str::from_utf8(bytes).ok()?.to_owned(),
-            TypeChar::UnicodeStr => bytes
+            'S' => str::from_utf8(bytes).ok()?.to_owned(),
+            'U' => bytes
                 .chunks_exact(4)
                 .map(|c| char::from_u32(self.unsigned(c) as u32))
                 .collect::<Option<_>>()?,
-            TypeChar::Int => self.signed(bytes).to_string(),
-            TypeChar::Uint => self.unsigned(bytes).to_string(),
+            'i' => self.signed(bytes).to_string(),
+            'u' => self.unsigned(bytes).to_string(),
             _ => self.number(record).to_string(),
         };
         text.truncate(text.trim_end_matches('\0').len());
@@ -113,19 +110,16 @@ impl ArrayFile {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display();
         let mut file = File::open(path).map_err(Error::io(path))?;
-        let header = NpyHeader::from_reader(&mut file).map_err(|error| {
-            let cause = error.to_string();
-            Error::Input(format!("{name}: damaged NPY header: {}", cause.lines().next().unwrap_or_default()))
-        })?;
-        let dtype = header.dtype();
+        let Header { dtype, shape } = Header::read(&mut file)
+            .map_err(|cause| Error::Input(format!("{name}: damaged NPY header: {cause}")))?;
         let fields = fields(&dtype, path)?;
-        let record_bytes = dtype.num_bytes().unwrap_or(0);
+        let record_bytes = dtype.bytes().unwrap_or(0);
         require!(record_bytes > 0 || fields.is_empty(), "{name}: the array's fields are empty");
         let data_start = file.stream_position().map_err(Error::io(path))?;
-        let needed = u128::from(data_start) + u128::from(header.len()) * record_bytes as u128;
+        let records: u64 = shape.iter().product();
+        let needed = u128::from(data_start) + u128::from(records) * record_bytes as u128;
         let found = file.metadata().map_err(Error::io(path))?.len();
         require!(u128::from(found) >= needed, "{name} is cut short: it has {found} of its {needed} bytes");
-        let shape = header.shape().to_vec();
         Ok(Self { path: path.to_owned(), fields, shape, record_bytes, dtype, data_start })
     }
 
@@ -197,12 +191,12 @@ fn fields(dtype: &DType, path: &Path) -> Result<Vec<Field>> {
     let path = path.display();
     let mut fields = Vec::new();
     let mut offset = 0;
-    for npyz::Field { name, dtype } in record {
+    for (name, dtype) in record {
         require!(
-            !dtype.uses_pickled_array(),
+            !dtype.is_pickled(),
             "{path}: field {name:?} holds pickled Python objects; convert it to numbers or strings"
         );
-        let size = dtype.num_bytes().unwrap_or(usize::MAX);
+        let size = dtype.bytes().unwrap_or(usize::MAX);
         require!(size <= MAX_RECORD_BYTES - offset, "{path}: a row is over {MAX_RECORD_BYTES} bytes");
         fields.push(Field { name: name.clone(), dtype: dtype.clone(), offset, size });
         offset += size;

@@ -19,12 +19,14 @@
 
 mod array;
 mod array_file;
+mod array_header;
 mod column;
 mod cosmology;
 mod findings;
 mod input;
 mod job;
 mod layout;
+mod literal;
 mod measurement;
 mod merge;
 mod output;

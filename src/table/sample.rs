@@ -1,7 +1,7 @@
 //! Random orbits of a table's domain, the same number in each region.
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 
 use super::axes::spin_variable;
 use super::loaded::Table;
