@@ -207,17 +207,16 @@ impl Variation {
         };
         let time = nodes.integrate(&mut self.time, |node, local| change(node, &local.time));
 
-        let mut at_equal_times = [[0.0; 2]; NODES];
-        for which in 0..2 {
-            let phase = nodes.integrate(&mut self.phases[which], |node, local| {
+        let phases = [0, 1].map(|which| {
+            nodes.integrate(&mut self.phases[which], |node, local| {
                 let omega = &local.omega[which];
                 omega.value * change(node, &local.time) + local.time.value * change(node, omega)
-            });
-            for (node, local) in nodes.locals.iter().enumerate() {
-                at_equal_times[node][which] = phase[node] - local.omega[which].value * time[node];
-            }
-        }
-        at_equal_times
+            })
+        });
+        let at_equal_times = |node: usize, which: usize| {
+            phases[which][node] - nodes.locals[node].omega[which].value * time[node]
+        };
+        std::array::from_fn(|node| [at_equal_times(node, 0), at_equal_times(node, 1)])
     }
 }
 

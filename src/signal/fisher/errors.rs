@@ -87,8 +87,9 @@ impl Errors {
             spin_bias: spin_bias(&factor, without_spin),
             is_rough: analysis.is_degenerate(),
         };
-        errors.is_rough |=
-            errors.has_a_free_angle() || errors.reach_a_pole(orientation) || errors.need_the_amplitudes(&analysis, track.inspiral.p0, snr);
+        errors.is_rough |= errors.has_a_free_angle()
+            || errors.reach_a_pole(orientation)
+            || errors.need_the_amplitudes(&analysis, track.inspiral.p0, snr);
         errors
     }
 
