@@ -5,22 +5,25 @@ results of the command line. `orbit`, `mode` and `flux` solve one orbit in units
 `kerrspiral.few` has FastEMRIWaveforms' calling conventions, and `kerrspiral.dask` runs on a cluster.
 """
 
-from ._inspirals import Sampled, inspirals
+from ._inspirals import Measured, Sampled, findings, inspirals
 from ._native import VERSION as __version__
 from ._noise import NoiseCurve
 from ._orbits import flux, mode, orbit, separatrix
-from ._results import FLAGS, STATUSES, Run, load
+from ._results import FLAGS, PARAMETERS, STATUSES, Run, load
 from ._table import Table
 from ._waveform import waveform
 
 __all__ = [
     "FLAGS",
+    "PARAMETERS",
     "STATUSES",
+    "Measured",
     "NoiseCurve",
     "Run",
     "Sampled",
     "Table",
     "__version__",
+    "findings",
     "flux",
     "inspirals",
     "load",

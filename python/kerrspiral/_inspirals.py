@@ -1,22 +1,26 @@
 """Many inspirals, or one, in memory."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, overload
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._noise import NoiseCurve
-from ._options import DEFAULT_GAP, Options, open_noise, open_table
+from ._options import DEFAULT_GAP, Fisher, Options, fisher_options, open_noise, open_table
+from ._results import PARAMETERS
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision, Reals, Records
+from ._types import Backend, MassRatio, Matching, PathLike, Precision, Reals, Records, Sensitivity
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 STATE = np.dtype(_native.STATE_FIELDS)
+COVARIANCE_SHAPE = (len(PARAMETERS), len(PARAMETERS))
+ANGLES = ("qS", "phiS", "qK", "phiK")
 
 
 class Sampled(NamedTuple):
@@ -28,6 +32,17 @@ class Sampled(NamedTuple):
     """The states, with one more axis for the samples."""
 
 
+class Measured(NamedTuple):
+    """What `inspirals` returns with `covariance=True`."""
+
+    summary: Records
+    """One record for each system."""
+    trajectories: Records | None
+    """The states, if `samples` asks for any."""
+    covariance: Reals
+    """The covariance matrices, with two more axes in the order of `PARAMETERS`."""
+
+
 class _Keywords(TypedDict, total=False):
     time_to_plunge: ArrayLike | None
     e_final: ArrayLike | None
@@ -35,11 +50,25 @@ class _Keywords(TypedDict, total=False):
     chi2: ArrayLike | None
     x0: ArrayLike | None
     distance: ArrayLike | None
+    redshift: ArrayLike | None
+    z: ArrayLike | None
+    m1_source: ArrayLike | None
+    m2_source: ArrayLike | None
+    qS: ArrayLike | None
+    phiS: ArrayLike | None
+    qK: ArrayLike | None
+    phiK: ArrayLike | None
     match: Matching
     gap: float
-    mass_ratio: MassRatio
+    mass_ratio: MassRatio | ArrayLike
     snr: bool
     noise: NoiseCurve | PathLike | None
+    sensitivity: Sensitivity | None
+    foreground: float | None
+    fisher: bool
+    hold: str | Iterable[str] | None
+    prior: Mapping[str, float] | None
+    min_snr: float | None
     table: Table | PathLike | None
     precision: Precision
     backend: Backend
@@ -48,30 +77,56 @@ class _Keywords(TypedDict, total=False):
 
 @overload
 def inspirals(  # type: ignore[overload-overlap]
-    m1: ArrayLike,
-    m2: ArrayLike,
-    a: ArrayLike,
+    m1: ArrayLike | None = None,
+    m2: ArrayLike | None = None,
+    a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
     e0: ArrayLike | None = None,
     *,
     samples: Literal[0] = 0,
+    covariance: Literal[False] = False,
     **keywords: "Unpack[_Keywords]",
 ) -> Records: ...
 @overload
 def inspirals(
-    m1: ArrayLike,
-    m2: ArrayLike,
-    a: ArrayLike,
+    m1: ArrayLike | None = None,
+    m2: ArrayLike | None = None,
+    a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
     e0: ArrayLike | None = None,
     *,
     samples: int,
+    covariance: Literal[False] = False,
     **keywords: "Unpack[_Keywords]",
 ) -> Sampled: ...
+@overload
 def inspirals(
-    m1: ArrayLike,
-    m2: ArrayLike,
-    a: ArrayLike,
+    m1: ArrayLike | None = None,
+    m2: ArrayLike | None = None,
+    a: ArrayLike | None = None,
+    p0: ArrayLike | None = None,
+    e0: ArrayLike | None = None,
+    *,
+    samples: int = 0,
+    covariance: Literal[True],
+    **keywords: "Unpack[_Keywords]",
+) -> Measured: ...
+@overload
+def inspirals(
+    m1: ArrayLike | None = None,
+    m2: ArrayLike | None = None,
+    a: ArrayLike | None = None,
+    p0: ArrayLike | None = None,
+    e0: ArrayLike | None = None,
+    *,
+    samples: int = 0,
+    covariance: bool,
+    **keywords: "Unpack[_Keywords]",
+) -> Records | Sampled | Measured: ...
+def inspirals(
+    m1: ArrayLike | None = None,
+    m2: ArrayLike | None = None,
+    a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
     e0: ArrayLike | None = None,
     *,
@@ -81,17 +136,32 @@ def inspirals(
     chi2: ArrayLike | None = None,
     x0: ArrayLike | None = None,
     distance: ArrayLike | None = None,
+    redshift: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+    m1_source: ArrayLike | None = None,
+    m2_source: ArrayLike | None = None,
+    qS: ArrayLike | None = None,
+    phiS: ArrayLike | None = None,
+    qK: ArrayLike | None = None,
+    phiK: ArrayLike | None = None,
     samples: int = 0,
     match: Matching = "frequencies",
     gap: float = DEFAULT_GAP,
-    mass_ratio: MassRatio = "small",
+    mass_ratio: MassRatio | ArrayLike = "small",
     snr: bool = False,
     noise: NoiseCurve | PathLike | None = None,
+    sensitivity: Sensitivity | None = None,
+    foreground: float | None = None,
+    fisher: bool = False,
+    hold: str | Iterable[str] | None = None,
+    prior: Mapping[str, float] | None = None,
+    min_snr: float | None = None,
+    covariance: bool = False,
     table: Table | PathLike | None = None,
     precision: Precision = "double",
     backend: Backend = "auto",
     threads: int | None = None,
-) -> Records | Sampled:
+) -> Records | Sampled | Measured:
     """Evolve systems as `kerrspiral run` does. Numbers and arrays are broadcast against each other.
 
     Args:
@@ -107,12 +177,28 @@ def inspirals(
         chi2: Spin of the secondary, from -1 to 1. It is only recorded: shifts are per unit `chi2`.
         x0: 1, or -1 to reverse the sign of `a`.
         distance: Luminosity distance in Gpc, for `snr`.
+        redshift: Gives the distance by Planck 2018's cosmology, unless `distance` is given.
+        z: Another name for `redshift`.
+        m1_source: Mass of the primary in the source's frame, in place of `m1`. It needs a redshift.
+        m2_source: The same for the secondary.
+        qS: Ecliptic polar angle of the source. `snr_sky` and `fisher` need all four angles, in radians.
+        phiS: Ecliptic azimuth of the source.
+        qK: Ecliptic polar angle of the primary's spin.
+        phiK: Ecliptic azimuth of the primary's spin.
         samples: Also return each inspiral's state at this many equally spaced times.
         match: What the spinning inspiral shares with the non-spinning one at the start.
         gap: Stop at this distance from the separatrix.
         mass_ratio: "small" is M = m1, q = m2/m1; "symmetric" is M = m1 + m2, q = m1 m2/M².
-        snr: Add the fields `snr` and `dephasing`.
-        noise: The noise curve for `snr`, or its file; LISA's by default.
+            Numbers are the column m2/m1, in place of `m2`. The convention is then "small".
+        snr: Add the fields `snr` and `dephasing`, and with the four angles also `snr_sky`.
+        noise: The noise curve for `snr`, or its file, in place of `sensitivity` and `foreground`.
+        sensitivity: The model of LISA's noise; "robson" by default.
+        foreground: Add the galactic foreground that is left after a mission of this many years.
+        fisher: Add the SNRs, the errors `sigma_m1` … `sigma_chi2`, `sky_area` and `spin_bias`.
+        hold: The `PARAMETERS` to take as known, such as "chi2" or ["qK", "phiK"].
+        prior: The standard deviations of Gaussian priors, such as {"chi2": 1}.
+        min_snr: Systems whose `snr_sky` is below this get NaN in place of errors.
+        covariance: Also return the covariance matrices.
         table: A table of your own, or its file.
         precision: "single" is quicker on a GPU. The CPU always works in double precision.
         backend: "auto" uses a hardware GPU, if there is one, for 1,000 systems or more.
@@ -120,11 +206,16 @@ def inspirals(
 
     Returns:
         An array of the broadcast shape with the fields of `summary.npy`, or with `samples` the pair
-        (summary, trajectories). A system that cannot run has a `status` of 10 or more and NaN results.
+        (summary, trajectories), or with `covariance` the triple (summary, trajectories, covariance).
+        A system that cannot run has a `status` of 10 or more and NaN results.
 
     Raises:
         ValueError: An option is not allowed, or every input is a number and that system cannot run.
     """
+    if z is not None and redshift is not None:
+        raise ValueError("z and redshift are the same column: give only one")
+    # The command has both an option and a column of this name.
+    is_convention = isinstance(mass_ratio, str)
     columns = {
         "m1": m1,
         "m2": m2,
@@ -137,16 +228,25 @@ def inspirals(
         "chi2": chi2,
         "x0": x0,
         "distance": distance,
+        "redshift": redshift if z is None else z,
+        "m1_source": m1_source,
+        "m2_source": m2_source,
+        "mass_ratio": None if is_convention else mass_ratio,
+        "qS": qS,
+        "phiS": phiS,
+        "qK": qK,
+        "phiK": phiK,
     }
     given = {name: _reals(name, value) for name, value in columns.items() if value is not None}
     options = Options(
         match=match,
         gap=gap,
-        mass_ratio=mass_ratio,
+        mass_ratio=cast("MassRatio", mass_ratio) if is_convention else "small",
         precision=precision,
         samples=samples,
         table=open_table(table),
-        noise=open_noise(snr, noise),
+        noise=open_noise(snr or fisher, noise, sensitivity, foreground),
+        fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
         backend=backend,
         threads=threads,
     )
@@ -155,11 +255,48 @@ def inspirals(
     shape = _broadcast_shape(given)
     summary = np.empty(shape, summary_type)
     trajectories = np.empty((*shape, samples), STATE)
+    matrices = np.empty((*shape, *COVARIANCE_SHAPE)) if covariance else None
+    matrix_bytes = None if matrices is None else _bytes(matrices)
     numbers, arrays = _numbers_and_arrays(given.values(), shape)
-    first_fault = batch.fill(numbers, arrays, _bytes(summary), _bytes(trajectories))
+    first_fault = batch.fill(numbers, arrays, _bytes(summary), _bytes(trajectories), matrix_bytes)
     if first_fault is not None and shape == ():
         raise ValueError(first_fault)
+    if options.noise is not None:
+        warning = _missing_angles(given) or batch.warning(_bytes(summary))
+        if warning is not None:
+            warnings.warn(warning, stacklevel=2)
+    if matrices is not None:
+        return Measured(summary, trajectories if samples else None, matrices)
     return Sampled(summary, trajectories) if samples else summary
+
+
+def findings(summary: Records) -> dict[str, float] | None:
+    """Count the loud systems of a summary or of a part of one, and those in which the spin matters.
+
+    The keys are those of `findings` in `run.json`. A summary without SNRs gives None.
+    """
+    fields = summary.dtype.names or ()
+    if "snr" not in fields:
+        return None
+    # The library counts records in its own layout, so the fields are copied into the simplest such records.
+    columns = ("m1", "m2", "a", "p0", "e0", "distance", *(ANGLES if "snr_sky" in fields else ()))
+    options = Options(noise=open_noise(snr=True), fisher=Fisher() if "sigma_chi2" in fields else None)
+    batch, record_type = _prepare(options, columns)
+    records = np.zeros(summary.shape, record_type)
+    for name in record_type.names or ():
+        if name in fields:
+            records[name] = summary[name]
+    return batch.findings(_bytes(records))
+
+
+def _missing_angles(columns: Mapping[str, object]) -> str | None:
+    """The warning for a call that has some of the four angles, but not all."""
+    missing = [angle for angle in ANGLES if angle not in columns]
+    if len(missing) in (0, len(ANGLES)):
+        return None
+    return (
+        f"there is no snr_sky, because it needs all of qS, phiS, qK and phiK; missing: {', '.join(missing)}"
+    )
 
 
 @lru_cache(maxsize=16)
@@ -211,6 +348,6 @@ def _numbers_and_arrays(
     return numbers, arrays
 
 
-def _bytes(records: Records) -> NDArray[np.uint8]:
+def _bytes(records: Records | Reals) -> NDArray[np.uint8]:
     """A view of the same memory, through which the extension module writes the records."""
     return np.ndarray(records.nbytes, np.uint8, records)

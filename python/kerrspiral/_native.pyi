@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any, TypeAlias, final
+from typing import Any, Protocol, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,20 @@ _Machine: TypeAlias = tuple[str, int | None]
 _Elements: TypeAlias = tuple[float, float, float, float | None]
 _Values: TypeAlias = Sequence[tuple[str, float]]
 
+class _Fisher(Protocol):
+    @property
+    def hold(self) -> Sequence[str]: ...
+    @property
+    def prior(self) -> Sequence[tuple[str, float]]: ...
+    @property
+    def min_snr(self) -> float: ...
+    @property
+    def covariance(self) -> bool: ...
+
 VERSION: str
 STATUSES: list[tuple[str, int]]
 FLAGS: list[tuple[str, int]]
+PARAMETERS: list[str]
 STATE_FIELDS: list[tuple[str, str]]
 SOLAR_MASS_SECONDS: float
 YEAR_SECONDS: float
@@ -27,7 +38,7 @@ class Table:
 @final
 class NoiseCurve:
     @staticmethod
-    def lisa(foreground: float | None) -> NoiseCurve: ...
+    def built_in(sensitivity: str, foreground: float | None) -> NoiseCurve: ...
     @staticmethod
     def from_points(points: Sequence[tuple[float, float]]) -> NoiseCurve: ...
     @staticmethod
@@ -45,6 +56,7 @@ class Settings:
         samples: int,
         table: Table | None,
         noise: NoiseCurve | None,
+        fisher: _Fisher | None,
         machine: _Machine,
     ) -> Settings: ...
 
@@ -52,12 +64,15 @@ class Settings:
 class Batch:
     def __new__(cls, settings: Settings, names: Sequence[str]) -> Batch: ...
     def fields(self) -> list[tuple[str, str]]: ...
+    def findings(self, summary: NDArray[np.uint8]) -> dict[str, float] | None: ...
+    def warning(self, summary: NDArray[np.uint8]) -> str | None: ...
     def fill(
         self,
         numbers: Sequence[float],
         arrays: Sequence[tuple[int, Reals]],
         summary: NDArray[np.uint8],
         trajectories: NDArray[np.uint8],
+        covariance: NDArray[np.uint8] | None,
     ) -> str | None: ...
 
 @final
@@ -85,7 +100,7 @@ def flux(elements: _Elements, tolerance: float, fixed: str, machine: _Machine) -
 def survey(path: PathLike) -> tuple[int, list[str]]: ...
 def manifest(folder: PathLike) -> dict[str, Any]: ...
 def run(settings: Settings, input: PathLike, out: PathLike, shard: tuple[int, int]) -> None: ...
-def merge(shards: Sequence[PathLike], out: PathLike, force: bool) -> None: ...
+def merge(shards: Sequence[PathLike], out: PathLike, force: bool) -> str | None: ...
 def build_table(
     spins: tuple[float, float], tolerance: float, out: PathLike, shard: tuple[int, int], machine: _Machine
 ) -> None: ...

@@ -18,7 +18,7 @@ _HIGHEST_FREQUENCY = 1e6
 class NoiseCurve:
     """A one-sided power spectral density, already averaged over the sky and polarisation.
 
-    Make one with `lisa`, `from_points` or `read`. It can be pickled.
+    Make one with `lisa`, `scird`, `from_points` or `read`. It can be pickled.
     """
 
     def __init__(self, build: Callable[[Any], _native.NoiseCurve], source: object) -> None:
@@ -35,6 +35,15 @@ class NoiseCurve:
         `foreground` adds the galactic foreground that is left after 0.5, 1, 2 or 4 years.
         """
         return NoiseCurve(_lisa, foreground)
+
+    @staticmethod
+    def scird(foreground: float | None = None) -> "NoiseCurve":
+        """The noise of the LISA Science Requirements Document, over the mean response of A and E.
+
+        `foreground` adds the galactic foreground that is left after a mission of 0.5 to 10 years, by the
+        fit of Karnesis et al. (arXiv:2103.14598).
+        """
+        return NoiseCurve(_scird, foreground)
 
     @staticmethod
     def from_points(frequencies: ArrayLike, densities: ArrayLike) -> "NoiseCurve":
@@ -63,11 +72,15 @@ class NoiseCurve:
         return self._native.density(hertz.ravel()).reshape(hertz.shape)
 
 
-# A pickled curve names one of these three functions, and is made again by calling it.
+# A pickled curve names one of these functions, and is made again by calling it.
 
 
 def _lisa(foreground: float | None) -> _native.NoiseCurve:
-    return _native.NoiseCurve.lisa(foreground)
+    return _native.NoiseCurve.built_in("robson", foreground)
+
+
+def _scird(foreground: float | None) -> _native.NoiseCurve:
+    return _native.NoiseCurve.built_in("scird", foreground)
 
 
 def _through(points: list[tuple[float, float]]) -> _native.NoiseCurve:

@@ -1,14 +1,26 @@
 """The options that all systems of a call share."""
 
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from . import _native
 from ._noise import NoiseCurve
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision
+from ._types import Backend, MassRatio, Matching, PathLike, Precision, Sensitivity
 
 DEFAULT_GAP = 0.01
+
+_SENSITIVITIES = {"robson": NoiseCurve.lisa, "scird": NoiseCurve.scird}
+
+
+class Fisher(NamedTuple):
+    """The keywords that go with `fisher=True`."""
+
+    hold: tuple[str, ...] = ()
+    prior: tuple[tuple[str, float], ...] = ()
+    min_snr: float = 0.0
+    covariance: bool = False
 
 
 class Options(NamedTuple):
@@ -23,6 +35,7 @@ class Options(NamedTuple):
     noise: NoiseCurve | None = None
     backend: Backend = "auto"
     threads: int | None = None
+    fisher: Fisher | None = None
 
     def checked(self) -> _native.Settings:
         """The options as the extension module takes them. One that is not allowed raises `ValueError`."""
@@ -34,6 +47,7 @@ class Options(NamedTuple):
             self.samples,
             None if self.table is None else self.table._native,
             None if self.noise is None else self.noise._native,
+            self.fisher,
             (self.backend, self.threads),
         )
 
@@ -43,16 +57,54 @@ def open_table(table: Table | PathLike | None) -> Table | None:
     return table if table is None or isinstance(table, Table) else Table(table)
 
 
-def open_noise(snr: bool, noise: NoiseCurve | PathLike | None) -> NoiseCurve | None:
-    """The curve for the keywords `snr` and `noise`, or None if no SNR is wanted."""
-    if noise is None:
-        return _lisa() if snr else None
+def open_noise(
+    snr: bool,
+    noise: NoiseCurve | PathLike | None = None,
+    sensitivity: Sensitivity | None = None,
+    foreground: float | None = None,
+) -> NoiseCurve | None:
+    """The curve that these keywords ask for, or None if no SNR is wanted."""
     if not snr:
-        raise ValueError("noise is used only for an SNR: add snr=True")
+        for name, value in [("noise", noise), ("sensitivity", sensitivity), ("foreground", foreground)]:
+            if value is not None:
+                raise ValueError(f"{name} is used only for an SNR: add snr=True or fisher=True")
+        return None
+    if noise is None:
+        return _built_in("robson" if sensitivity is None else sensitivity, foreground)
+    if sensitivity is not None or foreground is not None:
+        raise ValueError("noise is a whole curve: it cannot be used with sensitivity or foreground")
     return noise if isinstance(noise, NoiseCurve) else NoiseCurve.read(noise)
 
 
-@cache
-def _lisa() -> NoiseCurve:
-    """Always the same object, so that calls with the default curve have equal `Options`."""
-    return NoiseCurve.lisa()
+@lru_cache(maxsize=16)
+def _built_in(sensitivity: Sensitivity, foreground: float | None) -> NoiseCurve:
+    """Calls with the same curve get the same object, so that they have equal `Options`."""
+    if sensitivity not in _SENSITIVITIES:
+        known = ", ".join(_SENSITIVITIES)
+        raise ValueError(f"sensitivity = {sensitivity!r} is unknown: it must be one of {known}")
+    return _SENSITIVITIES[sensitivity](foreground)
+
+
+def fisher_options(
+    fisher: bool,
+    hold: str | Iterable[str] | None,
+    prior: Mapping[str, float] | None,
+    min_snr: float | None,
+    covariance: bool,
+) -> Fisher | None:
+    """The options that these keywords ask for, or None if no Fisher matrix is wanted."""
+    if not fisher:
+        given = [("hold", hold), ("prior", prior), ("min_snr", min_snr), ("covariance", covariance or None)]
+        for name, value in given:
+            if value is not None:
+                raise ValueError(f"{name} is used only for a Fisher matrix: add fisher=True")
+        return None
+    if prior is not None and not isinstance(prior, Mapping):
+        raise ValueError(f"prior = {prior!r} must be a dictionary of names and widths, such as {{'chi2': 1}}")
+    names = hold.split(",") if isinstance(hold, str) else hold
+    return Fisher(
+        hold=() if names is None else tuple(names),
+        prior=() if prior is None else tuple(prior.items()),
+        min_snr=0.0 if min_snr is None else min_snr,
+        covariance=bool(covariance),
+    )

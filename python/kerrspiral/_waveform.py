@@ -19,8 +19,12 @@ def waveform(
     e0: float | None = None,
     *,
     distance: float,
-    theta: float,
-    phi: float,
+    theta: float | None = None,
+    phi: float | None = None,
+    qS: float | None = None,
+    phiS: float | None = None,
+    qK: float | None = None,
+    phiK: float | None = None,
     time_to_plunge: float | None = None,
     e_final: float | None = None,
     duration: float | None = None,
@@ -46,6 +50,11 @@ def waveform(
         distance: Luminosity distance in Gpc.
         theta: The observer's angle from the orbital angular momentum, from 0 to π.
         phi: The observer's azimuth.
+        qS: Ecliptic polar angle of the source. The four ecliptic angles replace `theta` and `phi`, and
+            give the strain in FastEMRIWaveforms' ecliptic basis.
+        phiS: Ecliptic azimuth of the source.
+        qK: Ecliptic polar angle of the primary's spin.
+        phiK: Ecliptic azimuth of the primary's spin.
         phase_r0: Radial phase at t = 0; 0 is pericentre.
         phase_phi0: Azimuthal phase at t = 0.
         dt: Seconds between samples.
@@ -55,6 +64,11 @@ def waveform(
     Raises:
         ValueError: An option is not allowed, or the system cannot run.
     """
+    angles = {"theta": theta, "phi": phi, "qS": qS, "phiS": phiS, "qK": qK, "phiK": phiK}
+    given = [name for name, angle in angles.items() if angle is not None]
+    if given not in (["theta", "phi"], ["qS", "phiS", "qK", "phiK"]):
+        listed = ", ".join(given) or "none"
+        raise ValueError(f"give either theta and phi, or all of qS, phiS, qK and phiK; given: {listed}")
     columns = {
         "m1": m1,
         "m2": m2,
@@ -66,8 +80,7 @@ def waveform(
         "duration": duration,
         "chi2": chi2,
         "distance": distance,
-        "theta": theta,
-        "phi": phi,
+        **angles,
         "phase_r0": phase_r0,
         "phase_phi0": phase_phi0,
     }

@@ -5,21 +5,22 @@ the machines need no shared file system. A lost worker's shards run again elsewh
 equals that of one machine of the same kind byte for byte.
 """
 
+import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from . import _native
-from ._inspirals import STATE
+from ._inspirals import COVARIANCE_SHAPE, STATE
 from ._noise import NoiseCurve
-from ._options import DEFAULT_GAP, Options, open_noise, open_table
+from ._options import DEFAULT_GAP, Options, fisher_options, open_noise, open_table
 from ._portable import PortableFile
 from ._results import Run, load
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision
+from ._types import Backend, MassRatio, Matching, PathLike, Precision, Sensitivity
 
 try:
     from distributed import Client, as_completed, get_worker
@@ -37,6 +38,7 @@ _MAX_SHARDS = 1_000_000
 _SHARD_BYTES = 128 << 20
 # A rough size of one record of the summary.
 _SUMMARY_BYTES = 256
+_COVARIANCE_BYTES = 8 * math.prod(COVARIANCE_SHAPE)
 # A row with this status or a higher one did not run.
 _FIRST_BAD_STATUS = 10
 
@@ -57,6 +59,13 @@ def run(
     mass_ratio: MassRatio = "small",
     snr: bool = False,
     noise: NoiseCurve | PathLike | None = None,
+    sensitivity: Sensitivity | None = None,
+    foreground: float | None = None,
+    fisher: bool = False,
+    hold: str | Iterable[str] | None = None,
+    prior: Mapping[str, float] | None = None,
+    min_snr: float | None = None,
+    covariance: bool = False,
     table: Table | PathLike | None = None,
     precision: Precision = "double",
     backend: Backend = "auto",
@@ -84,7 +93,8 @@ def run(
         precision=precision,
         samples=samples,
         table=open_table(table),
-        noise=open_noise(snr, noise),
+        noise=open_noise(snr or fisher, noise, sensitivity, foreground),
+        fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
         backend=backend,
     )
     # Mistakes are found here, before any work goes to the cluster.
@@ -97,11 +107,14 @@ def run(
     if (out / "run.json").exists() and not force:
         raise ValueError(f"{out} already holds a run: choose another folder, or replace it with force=True")
     if shards is None:
-        by_size = rows * (_SUMMARY_BYTES + samples * STATE.itemsize) // _SHARD_BYTES
+        row_bytes = _SUMMARY_BYTES + samples * STATE.itemsize + (_COVARIANCE_BYTES if covariance else 0)
+        by_size = rows * row_bytes // _SHARD_BYTES
         shards = min(rows, _MAX_SHARDS, max(_default_shards(client), by_size))
     job = (PortableFile.read(source), options)
     with _gathered(client, _run_shard, job, shards, out) as folders:
-        _native.merge(folders, out, force)
+        warning = _native.merge(folders, out, force)
+    if warning is not None:
+        warnings.warn(warning, stacklevel=2)
     result = load(out)
     counts = result.info["counts"]
     if all(int(status) >= _FIRST_BAD_STATUS for status in counts["by_status"]):

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use kerrspiral::batch::{self, Input, Results};
+use kerrspiral::batch::{self, Findings, Input, Results};
 use kerrspiral::{Shard, TableSettings};
 use pyo3::prelude::*;
 
@@ -40,10 +40,11 @@ pub fn run(
     })
 }
 
-/// Joins the folders of all shards of a run.
+/// Joins the folders of all shards of a run, and returns the warning about its findings, if any.
 #[pyfunction]
-pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<()> {
-    stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()).map(drop))
+pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<Option<String>> {
+    let report = stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()))?;
+    Ok(report.manifest.findings().and_then(Findings::warning))
 }
 
 /// Solves one shard of the nodes of a table.

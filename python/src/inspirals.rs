@@ -1,13 +1,13 @@
 //! Inspirals from columns in memory to records in memory.
 
-use kerrspiral::batch::{Block, Column, Row, Summarizer};
+use kerrspiral::batch::{Block, Column, Findings, Row, Summarizer};
 use kerrspiral::{Backend, BackendChoice, Result, State};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::convert::{column, exception, row, system};
+use crate::convert::{column, exception, object, row, system};
 use crate::settings::Settings;
 use crate::threads::{Stop, stoppable};
 
@@ -31,10 +31,10 @@ impl Batch {
         let columns: Vec<_> = names.iter().map(|name| column(name)).collect::<PyResult<_>>()?;
         let job = &settings.get().job;
         Column::check(&columns).map_err(exception)?;
-        if job.noise.is_some() && !columns.contains(&Column::Distance) {
-            return Err(PyValueError::new_err("distance is missing; an SNR needs it"));
-        }
         let on_cpu = Summarizer::new(job, &columns, None).map_err(exception)?;
+        if job.noise.is_some() && !Column::Distance.follows_from(&columns) {
+            return Err(PyValueError::new_err("distance is missing; an SNR needs it, or a redshift"));
+        }
         Ok(Self { settings, columns, on_cpu })
     }
 
@@ -43,7 +43,18 @@ impl Batch {
         self.on_cpu.layout().fields()
     }
 
-    /// Fills the bytes of the two arrays, and returns why the first bad row did not run.
+    /// The counts that sum up these records, or `None` if they have no SNRs.
+    fn findings<'py>(&self, summary: PyReadonlyArray1<'py, u8>) -> PyResult<Bound<'py, PyAny>> {
+        let findings = self.on_cpu.findings(summary.as_slice()?);
+        object(summary.py(), serde_json::json!(findings))
+    }
+
+    /// What the user should know about those of the records that got no `snr_sky`.
+    fn warning(&self, summary: PyReadonlyArray1<'_, u8>) -> PyResult<Option<String>> {
+        Ok(self.on_cpu.findings(summary.as_slice()?).as_ref().and_then(Findings::warning))
+    }
+
+    /// Fills the bytes of the arrays, and returns why the first bad row did not run.
     ///
     /// `numbers` has a value for each column, and each of `arrays` replaces one, by its position.
     fn fill(
@@ -53,6 +64,7 @@ impl Batch {
         arrays: Vec<(usize, PyReadonlyArray1<'_, f64>)>,
         mut summary: PyReadwriteArray1<'_, u8>,
         mut trajectories: PyReadwriteArray1<'_, u8>,
+        mut covariance: Option<PyReadwriteArray1<'_, u8>>,
     ) -> PyResult<Option<String>> {
         let mut rows = Rows { shared: Row::new(0), varying: Vec::new() };
         for (&column, number) in self.columns.iter().zip(numbers) {
@@ -64,21 +76,30 @@ impl Batch {
         let mut output = Output {
             summary: summary.as_slice_mut()?,
             trajectories: trajectories.as_slice_mut()?,
+            covariance: covariance.as_mut().map(|array| array.as_slice_mut()).transpose()?,
             first_fault: None,
         };
         let count = output.summary.len() / self.on_cpu.layout().record_bytes();
         let settings = self.settings.get();
 
-        let on_chosen_backend = match settings.machine.choice {
+        let opened = match settings.machine.choice {
             BackendChoice::Cpu => None,
             BackendChoice::Auto if count < MIN_GPU_ROWS => None,
-            _ => Some(Summarizer::new(&settings.opened(py)?, &self.columns, None).map_err(exception)?),
+            _ => Some(settings.opened(py)?),
         };
-        let summarizer = on_chosen_backend.as_ref().unwrap_or(&self.on_cpu);
-        if count == 1 && settings.job.noise.is_none() {
+        let on_gpu = match opened.filter(|job| job.backend.kind() != Backend::cpu().kind()) {
+            Some(job) => Some(Summarizer::new(&job, &self.columns, None).map_err(exception)?),
+            None => None,
+        };
+        let summarizer = on_gpu.as_ref().unwrap_or(&self.on_cpu);
+        let has_snrs = settings.job.noise.is_some();
+        if count == 1 && !has_snrs {
             // One inspiral is too short to be worth a hand-over to the pool.
             let block = py.detach(|| summarizer.summarize(&[rows.get(0)])).map_err(exception)?;
             output.append(block);
+        } else if has_snrs && on_gpu.is_none() {
+            let fill = |stop: &Stop| output.fill_row_by_row(summarizer, &rows, count, stop);
+            stoppable(py, settings.machine.threads, fill)?;
         } else {
             stoppable(py, settings.machine.threads, |stop| output.fill(summarizer, &rows, count, stop))?;
         }
@@ -108,6 +129,7 @@ impl Rows<'_> {
 struct Output<'a> {
     summary: &'a mut [u8],
     trajectories: &'a mut [u8],
+    covariance: Option<&'a mut [u8]>,
     first_fault: Option<String>,
 }
 
@@ -139,9 +161,36 @@ impl Output<'_> {
         Ok(())
     }
 
+    /// The same, with a look at `stop` before each row. A whole block of eccentric orbits with Fisher
+    /// matrices would keep Ctrl-C waiting. This does not suit a GPU, which needs many rows at a time.
+    fn fill_row_by_row(
+        &mut self,
+        summarizer: &Summarizer,
+        rows: &Rows,
+        count: usize,
+        stop: &Stop,
+    ) -> Result<()> {
+        let summarize = |index| {
+            stop.check()?;
+            summarizer.summarize(&[rows.get(index)])
+        };
+        let block_rows = summarizer.block_rows();
+        for first in (0..count).step_by(block_rows) {
+            // Rows differ much in cost, so threads take them one at a time.
+            let indices = (first..count.min(first + block_rows)).into_par_iter().with_max_len(1);
+            for one_row in indices.map(summarize).collect::<Result<Vec<Block>>>()? {
+                self.append(one_row);
+            }
+        }
+        Ok(())
+    }
+
     fn append(&mut self, block: Block) {
         write_front(&mut self.summary, &block.summary);
         write_front(&mut self.trajectories, bytemuck::cast_slice(&block.trajectories));
+        if let Some(covariance) = &mut self.covariance {
+            write_front(covariance, bytemuck::cast_slice(&block.measured_arrays[0]));
+        }
         if self.first_fault.is_none() {
             self.first_fault = block.tally.first_bad_rows.into_iter().next().map(|bad| bad.cause);
         }

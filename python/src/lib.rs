@@ -12,7 +12,7 @@ mod waveform;
 
 use std::ffi::OsString;
 
-use kerrspiral::{Flags, Status, units};
+use kerrspiral::{Flags, Parameter, Status, units};
 use pyo3::prelude::*;
 
 /// Runs the command line, program name first, and returns the exit status.
@@ -28,6 +28,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("STATUSES", statuses)?;
     module.add("FLAGS", flags)?;
+    module.add("PARAMETERS", Parameter::ALL.map(Parameter::name))?;
     module.add("STATE_FIELDS", kerrspiral::batch::Layout::state_fields())?;
     module.add("SOLAR_MASS_SECONDS", units::SOLAR_MASS_SECONDS)?;
     module.add("YEAR_SECONDS", units::YEAR_SECONDS)?;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use kerrspiral::batch::{Job, read_noise_curve};
-use kerrspiral::{Backend, BackendChoice, Evolver, Options, Precision};
+use kerrspiral::batch::{Job, Sensitivity, read_noise_curve};
+use kerrspiral::{Backend, BackendChoice, Evolver, FisherOptions, Options, Precision};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -42,11 +42,9 @@ pub struct NoiseCurve(kerrspiral::NoiseCurve);
 #[pymethods]
 impl NoiseCurve {
     #[staticmethod]
-    fn lisa(foreground: Option<f64>) -> PyResult<Self> {
-        match foreground {
-            None => Ok(Self(kerrspiral::NoiseCurve::lisa())),
-            Some(years) => kerrspiral::NoiseCurve::lisa_with_foreground(years).map(Self).map_err(exception),
-        }
+    fn built_in(sensitivity: &str, foreground: Option<f64>) -> PyResult<Self> {
+        let sensitivity: Sensitivity = choice("sensitivity", sensitivity)?;
+        sensitivity.curve(foreground).map(Self).map_err(exception)
     }
 
     #[staticmethod]
@@ -83,6 +81,30 @@ impl Machine {
     }
 }
 
+/// The options of Fisher matrices, as Python gives them.
+#[derive(FromPyObject)]
+struct Fisher {
+    hold: Vec<String>,
+    prior: Vec<(String, f64)>,
+    min_snr: f64,
+    covariance: bool,
+}
+
+impl Fisher {
+    fn checked(&self) -> kerrspiral::Result<FisherOptions> {
+        let mut options = FisherOptions::default();
+        for name in &self.hold {
+            options.held.push(name.parse()?);
+        }
+        for (name, width) in &self.prior {
+            options.priors.push((name.parse()?, *width));
+        }
+        options.min_snr = self.min_snr;
+        options.check()?;
+        Ok(options)
+    }
+}
+
 /// Checked options. They hold no device, so they stay valid across a fork.
 #[pyclass(frozen, module = "kerrspiral._native")]
 pub struct Settings {
@@ -103,6 +125,7 @@ impl Settings {
         samples: i64,
         table: Option<&Table>,
         noise: Option<&NoiseCurve>,
+        fisher: Option<Fisher>,
         machine: (String, Option<i64>),
     ) -> PyResult<Self> {
         let mut options = Options::default();
@@ -114,6 +137,10 @@ impl Settings {
         let table = table.map_or_else(kerrspiral::Table::embedded, |table| table.0.clone());
         let mut job = Job::new(table, options, Backend::cpu());
         job.noise = noise.map(|noise| noise.0.clone());
+        if let Some(fisher) = fisher {
+            job.fisher = Some(fisher.checked().map_err(exception)?);
+            job.covariance = fisher.covariance;
+        }
         let settings = Self { job, machine: Machine::new(machine)? };
         // Making an evolver checks the options against each other and against the table.
         settings.evolver(&Backend::cpu())?;

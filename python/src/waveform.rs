@@ -1,7 +1,6 @@
 //! The strain of one system.
 
 use kerrspiral::WaveformOptions;
-use kerrspiral::batch::Column;
 use numpy::{Complex64, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -32,11 +31,10 @@ impl Waveform {
     ) -> PyResult<Self> {
         let row = row(&values)?;
         let system = system(&row)?;
-        let distance = row.distance().map_err(|fault| PyValueError::new_err(fault.cause))?;
-        let angle = |column| row.get(column).unwrap_or(0.0);
-        let mut options = WaveformOptions::new(distance, angle(Column::Theta), angle(Column::Phi));
-        options.phase_r0 = angle(Column::PhaseR0);
-        options.phase_phi0 = angle(Column::PhasePhi0);
+        // The row replaces this observer with its own.
+        let any_observer = WaveformOptions::new(1.0, 0.0, 0.0);
+        let mut options =
+            row.waveform_options(&any_observer).map_err(|fault| PyValueError::new_err(fault.cause))?;
         options.dt = dt;
         options.mode_tolerance = mode_tolerance;
         if let Some(nodes) = amplitude_nodes {

@@ -78,6 +78,28 @@ def test_a_catalogue_travels_with_its_table_and_noise(client, command, small_tab
     assert_same_arrays(tmp_path / "one", tmp_path / "many")
 
 
+def test_a_survey_equals_the_command_line(client, command, tmp_path):
+    source = tmp_path / "in.csv"
+    rows = [f"1e6,1e-5,0.5,0.1,0.2,{z},0.8,2.2,1.6,1.2" for z in (0.02, 0.05, 3)]
+    header = "m1_source,mass_ratio,a,e0,time_to_plunge,z,qS,phiS,qK,phiK"
+    source.write_text("\n".join([header, *rows]))
+    words = "--fisher --covariance --hold qK --prior chi2=2 --min-snr 5 --sensitivity scird --foreground 3"
+    command("run", source, "--out", tmp_path / "one", "--backend", "cpu", *words.split())
+    options = {"hold": "qK", "prior": {"chi2": 2}, "min_snr": 5, "sensitivity": "scird", "foreground": 3}
+    result = kerrspiral.dask.run(
+        client, source, tmp_path / "many", shards=2, fisher=True, covariance=True, backend="cpu", **options
+    )
+    for name in ["summary.npy", "covariance.npy"]:
+        assert (tmp_path / "many" / name).read_bytes() == (tmp_path / "one" / name).read_bytes()
+    assert np.isnan(result.covariance[:, 0, 0]).tolist() == [False, False, True]
+    assert result.findings == ks.load(tmp_path / "one").findings
+    assert result.findings["loud"] == 2
+
+    source.write_text("\n".join([header, rows[0].replace("0.8", "4")]))
+    with pytest.warns(UserWarning, match="snr_sky is NaN in 1 of"):
+        kerrspiral.dask.run(client, source, tmp_path / "bad", snr=True, backend="cpu")
+
+
 def test_mistakes_are_value_errors(client, tmp_path):
     source, out = tmp_path / "in.csv", tmp_path / "out"
     source.write_text("m1,m2,a,p0,e0\n1e6,10,0,2,0.1\n")
@@ -85,6 +107,8 @@ def test_mistakes_are_value_errors(client, tmp_path):
         ({"gap": 0}, "gap = 0"),
         ({"shards": 0}, "shards = 0"),
         ({"snr": True}, "distance is missing"),
+        ({"fisher": True}, "missing: distance, qS"),
+        ({"fisher": True, "hold": "spin"}, "not a parameter"),
         ({}, "no row ran.*p0 = 2"),
         ({}, "already holds a run"),
     ]:

@@ -60,6 +60,18 @@ def test_a_waveform_of_several_chunks_equals_the_command_lines(command, tmp_path
     np.testing.assert_array_equal(ks.waveform(**source), np.load(tmp_path / "h.npy"))
 
 
+def test_a_waveform_with_ecliptic_angles_equals_the_command_lines(command, tmp_path):
+    source = {"m1": 1e6, "m2": 10, "a": -0.2, "p0": 9, "e0": 0.1, "distance": 1, "duration": 1e-3}
+    angles = {"qS": 0.8, "phiS": 2.2, "qK": 1.6, "phiK": 1.2}
+    command("waveform", *options(source | angles), "--out", tmp_path / "h.npy")
+    assert ks.waveform(**source, **angles).tobytes() == np.load(tmp_path / "h.npy").tobytes()
+    for observer in [{}, {"theta": 1}, {"qS": 1, "phiS": 1}, {"theta": 1, "phi": 0, **angles}]:
+        with pytest.raises(ValueError, match="either theta and phi, or all of"):
+            ks.waveform(**source, **observer)
+    with pytest.raises(ValueError, match=r"^qK = 4"):
+        ks.waveform(**source, **angles | {"qK": 4})
+
+
 def test_a_waveform_warns_of_aliasing_and_refuses_bad_input():
     with pytest.warns(UserWarning, match="aliased"):
         ks.waveform(**SOURCE, duration=1e-3, dt=1000)

@@ -77,6 +77,11 @@ def output(tmp_path, script, *arguments):
     ("native", "call"),
     [
         ("batch.fill(", "ks.inspirals(1e6, 10, 0, np.full(3_000_000, 12.0), 0.4, distance=1, snr=True)"),
+        (
+            "batch.fill(",
+            "ks.inspirals(1e6, 10, 0.9, np.full(100_000, 8.0), 0.7, z=1, qS=1, phiS=2, qK=2, phiK=1, "
+            "fisher=True, backend='cpu')",
+        ),
         ("_native.flux(", "ks.flux(0.99, 2.4, 0.85, tolerance=1e-10)"),
     ],
 )
