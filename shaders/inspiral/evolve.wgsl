@@ -120,8 +120,8 @@ fn note_step(step: Step, full: FullStep, last: bool) {
     }
     note_radial_peak(full);
     note_end_of_linearity(step, full);
-    if any_positive(plus(step.e, affine(step.gap, -RINGING_SLOPE, -RINGING_E))) {
-        progress.marks |= ECCENTRIC_AND_CLOSE;
+    if any_positive(plus(step.e, affine(step.gap, -RINGING_SLOPE, -task.corner))) {
+        progress.marks |= RINGING;
     }
     if last {
         note_end(step, full);

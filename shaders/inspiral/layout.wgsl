@@ -60,6 +60,7 @@ struct Task {
     slope: Real,
     isco: Real,
     rings: Real,
+    corner: Real,
     x: Real,
     e: Real,
     time: Real,

@@ -35,15 +35,14 @@ fn inspiral() -> String {
         ("DONE", mark::DONE),
         ("DURATION", mark::DURATION),
         ("AT_EDGE", mark::AT_EDGE),
-        ("ECCENTRIC_AND_CLOSE", mark::ECCENTRIC_AND_CLOSE),
+        ("RINGING", mark::RINGING),
         ("FINISHED", mark::FINISHED),
         ("CUT_SHORT", mark::CUT_SHORT),
     ];
     let reals = [
         ("KIND_TIME", kind::TIME),
         ("KIND_FINAL", kind::FINAL),
-        ("RINGING_E", tuning::RINGING_EDGE[0]),
-        ("RINGING_SLOPE", tuning::RINGING_EDGE[1]),
+        ("RINGING_SLOPE", tuning::RINGING_SLOPE),
         ("STEPS_NEAR", tuning::STEPS_NEAR),
         ("STEPS_FAR", tuning::STEPS_FAR),
         ("STEPS_ECCENTRIC", tuning::STEPS_ECCENTRIC),

@@ -2,7 +2,7 @@
 
 use kerrspiral_kernels::number::{Dual, Scalar};
 
-use crate::orbit::anomaly::{frequencies, radial_action};
+use crate::orbit::anomaly::radial_action;
 use crate::orbit::matching::Gradient;
 use crate::orbit::motion::Motion;
 
@@ -21,16 +21,15 @@ pub(crate) struct Balance<T> {
 impl<T: Scalar> Balance<T> {
     pub fn new(motion: &Motion<T>) -> Self {
         let Motion { a, p, e, sigma, .. } = *motion;
-        let [omega_r, omega_phi] = frequencies(motion);
-        let Gradient { by_p: [_, angular_by_p, ..], by_e2: [energy_by_e2, angular_by_e2, ..] } =
-            Gradient::new(motion);
-        let along_p = Motion::new(Dual::fixed(a), Dual::variable(p), Dual::fixed(e), Dual::fixed(sigma));
+        let Gradient { by_p: [_, angular_by_p, ..], by_e2: [_, angular_by_e2, ..] } = Gradient::new(motion);
+        // The first law would give the slopes of J_r as differences of large terms, theory (3.7).
+        let radial_slope = |p, e| radial_action(&Motion::new(Dual::fixed(a), p, e, Dual::fixed(sigma))).delta;
         Self {
             e,
             angular_by_p,
-            radial_by_p: radial_action(&along_p).delta,
+            radial_by_p: radial_slope(Dual::variable(p), Dual::fixed(e)),
             angular_by_e2,
-            radial_by_e2: (energy_by_e2 - omega_phi * angular_by_e2) / omega_r,
+            radial_by_e2: radial_slope(Dual::fixed(p), Dual::variable(e)) / e,
         }
     }
 
@@ -56,7 +55,17 @@ impl<T: Scalar> Balance<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::orbit::Matching;
+    use crate::orbit::anomaly::frequencies;
+    use crate::orbit::{Matching, separatrix};
+
+    #[test]
+    fn the_slope_in_e_keeps_its_digits_on_a_nearly_circular_orbit_by_the_separatrix() {
+        let p = separatrix(-0.8, 0.0).unwrap() + 0.002;
+        let slope = |e: f64| Balance::new(&Motion::new(-0.8, p, e, 0.0)).radial_by_e2;
+        // It is even in e, so three values lie on a line in e².
+        let [first, second, third] = [1.0, 2.0, 3.0].map(|e2: f64| slope(1e-6 * e2.sqrt()));
+        assert!(((first + third) / (2.0 * second) - 1.0).abs() < 1e-10);
+    }
 
     #[test]
     fn the_radial_action_obeys_the_first_law_with_spin() {

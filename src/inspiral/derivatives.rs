@@ -312,6 +312,7 @@ mod tests {
     use crate::device::Backend;
     use crate::inspiral::{Evolver, Options, Start, System};
     use crate::table::Table;
+    use crate::units::YEAR_SECONDS;
 
     /// m1, m2, a, p0 and e0.
     fn system([m1, m2, a, p0, e0]: [f64; 5]) -> System {
@@ -324,6 +325,7 @@ mod tests {
             (MassRatio::Small, [1e6, 10.0, 0.7, 9.0, 0.4]),
             (MassRatio::Symmetric, [2e5, 300.0, -0.8, 25.0, 0.75]),
             (MassRatio::Symmetric, [3e6, 20.0, 0.97, 5.0, 0.1]),
+            (MassRatio::Small, [7e5, 30.0, 0.75, 9.2, 0.895]),
         ] {
             let options = Options { mass_ratio, ..Options::default() };
             let evolver = Evolver::new(&Table::embedded(), options, &Backend::cpu()).unwrap();
@@ -345,14 +347,18 @@ mod tests {
 
                 for (parameter, found) in [by_log_m1, by_log_m2, by_a, by_p0, by_e0].into_iter().enumerate() {
                     let step = 1e-6;
-                    let phases = |sign: f64| {
+                    let phases = |steps: f64| {
                         let mut moved = centre;
-                        moved[parameter] += sign * step * if parameter < 2 { centre[parameter] } else { 1.0 };
-                        let state = evolver.track(&system(moved)).unwrap().at_time(instant.t).state;
+                        moved[parameter] +=
+                            steps * step * if parameter < 2 { centre[parameter] } else { 1.0 };
+                        // An inspiral that ends at this time is more accurate there than one that is read.
+                        let stopped = System { duration: Some(instant.t / YEAR_SECONDS), ..system(moved) };
+                        let state = evolver.evolve(&[stopped]).unwrap().inspirals[0].end;
                         [state.phase_r, state.phase_phi]
                     };
                     for which in 0..2 {
-                        let difference = (phases(1.0)[which] - phases(-1.0)[which]) / (2.0 * step);
+                        let across = |steps: f64| phases(steps)[which] - phases(-steps)[which];
+                        let difference = (8.0 * across(1.0) - across(2.0)) / (12.0 * step);
                         let error = (found[which] - difference).abs() / state.phase_phi;
                         assert!(
                             error < 1e-6,

@@ -161,7 +161,7 @@ impl Status {
 pub struct Flags(pub(crate) u32);
 
 impl Flags {
-    /// The path crossed the ringing corner, where the table is good to 1e-3 only.
+    /// The path crossed the ringing corner, where the table is good to 1e-3 only, or 5e-3 above a = 0.99.
     pub const RINGING: Self = Self(1);
     /// The matching moved the start too far for a linear shift.
     pub const LARGE_MATCHING: Self = Self(2);
@@ -179,7 +179,7 @@ impl Flags {
         (
             Self::RINGING,
             "ringing",
-            "the path crossed the ringing corner, where the table is good to 1e-3 only",
+            "the path crossed the ringing corner, where the table is good to 1e-3 only, or 5e-3 above a = 0.99",
         ),
         (
             Self::LARGE_MATCHING,

@@ -12,7 +12,7 @@ use super::units::Units;
 use crate::orbit::Matching;
 use crate::orbit::separatrix::Separatrix;
 use crate::table::spin_coordinate;
-use crate::table::{RINGING_SPIN, Table};
+use crate::table::{RINGING_SPIN, Table, corner_eccentricity};
 use crate::units::YEAR_SECONDS;
 
 /// In solar masses: from below an asteroid to above any black hole.
@@ -132,6 +132,7 @@ impl Prepared {
             slope: separatrix.initial_slope(),
             isco: separatrix.isco(),
             rings: f64::from(a > RINGING_SPIN),
+            corner: corner_eccentricity(a),
             x: 0.0,
             // Adding zero turns −0 into 0.
             e: start.eccentricity.1 + 0.0,
@@ -222,7 +223,7 @@ impl Prepared {
         let moves_p_far = matching != Matching::Orbit && delta_p > LINEAR_LIMIT * outcome.initial_gap();
         let moves_e_far = matches_frequencies && delta_e > LINEAR_LIMIT * e0;
         let conditions = [
-            (Flags::RINGING, outcome.has(mark::ECCENTRIC_AND_CLOSE) && self.system.a > RINGING_SPIN),
+            (Flags::RINGING, outcome.has(mark::RINGING)),
             (Flags::LARGE_MATCHING, moves_p_far || moves_e_far),
             (Flags::CIRCULAR_MATCHING, matches_frequencies && e0 == 0.0),
             (Flags::STARTS_AT_EDGE, outcome.has(mark::AT_EDGE)),

@@ -13,6 +13,9 @@ use crate::error::{Error, Result, require};
 use crate::inspiral::Flags;
 use crate::signal::Parameter::{self, *};
 
+/// On a pole of the sky, the error of an azimuth is above this many radians, and is only rounding.
+const ON_A_POLE: f64 = 1e6;
+
 /// Each pair of these gets a panel. They are the parameters that set the phases.
 const INTRINSIC: [Parameter; 6] = [M1, M2, A, P0, E0, Chi2];
 
@@ -47,7 +50,9 @@ impl Covariance {
 
     /// Whether the parameter is neither held nor left free by the signal.
     fn is_measured(&self, parameter: Parameter) -> bool {
-        self.sigma(parameter).is_normal()
+        let sigma = self.sigma(parameter);
+        let is_azimuth = matches!(parameter, Parameter::SkyAzimuth | Parameter::SpinAzimuth);
+        sigma.is_normal() && !(is_azimuth && sigma > ON_A_POLE)
     }
 
     /// The covariance of the others if `known` is known exactly: the Schur complement.

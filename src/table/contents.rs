@@ -35,7 +35,7 @@ pub struct Provenance {
     pub nodes: usize,
     /// How many modes those took.
     pub modes: u64,
-    /// How many more orbits were read from another table.
+    /// How many more orbits were not solved, but taken from earlier results.
     #[serde(default)]
     pub reused_nodes: usize,
 }

@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::Path;
 
-use kerrspiral_kernels::inspiral::table::{Band, Coefficients, Layer, MAX_PATCHES, MAX_TERMS, Patch, Series};
+use kerrspiral_kernels::inspiral::table::{Band, Layer, MAX_PATCHES, MAX_TERMS, Patch, Series};
 use serde::{Deserialize, Serialize};
 
+use super::coefficients::{self, Reader};
 use super::contents::{Contents, Provenance, SpinBand};
 use super::layout::OLD_MAX_ECCENTRICITY;
 use super::plan::{is_usable_band, is_usable_patch};
@@ -13,7 +14,7 @@ use crate::atomic::write_atomically;
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8; 16] = b"kerrspiral table";
-/// Version 1 had neither `max_eccentricity` nor `bend`.
+/// Version 1 had neither `max_eccentricity` nor `bend`, and only 64-bit coefficients.
 const VERSION: u32 = 2;
 const MAX_BYTES: u64 = 1 << 28;
 
@@ -77,8 +78,8 @@ fn encode(contents: &Contents) -> Vec<u8> {
     let mut bytes =
         [&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u32).to_le_bytes(), &header].concat();
     for patch in contents.bands.iter().flat_map(|band| &band.band.patches) {
-        for group in patch.groups.iter().flat_map(|series| &series.coefficients) {
-            bytes.extend(group.0.into_iter().flat_map(f64::to_le_bytes));
+        for series in &patch.groups {
+            coefficients::encode(&series.coefficients, &mut bytes);
         }
     }
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -119,12 +120,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Stored, String> {
     }
     let (header, numbers) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(cut)?;
     let header = serde_json::from_slice(header).map_err(|error| format!("its header is damaged: {error}"))?;
-    let contents = decode_contents(header, numbers).ok_or("its patches are inconsistent")?;
+    let contents =
+        decode_contents(header, Reader::new(numbers, version)).ok_or("its patches are inconsistent")?;
     Ok(Stored { contents, version, checksum, bytes: bytes.len() })
 }
 
 /// The contents, if the kernels can run on them.
-fn decode_contents(header: Header, mut numbers: &[u8]) -> Option<Contents> {
+fn decode_contents(header: Header, mut numbers: Reader) -> Option<Contents> {
     let max_eccentricity = header.max_eccentricity.unwrap_or(OLD_MAX_ECCENTRICITY);
     let mut bands = Vec::new();
     for band in header.bands {
@@ -135,7 +137,7 @@ fn decode_contents(header: Header, mut numbers: &[u8]) -> Option<Contents> {
     whole.then_some(Contents { made: header.made, max_eccentricity, bands })
 }
 
-fn decode_band(header: BandHeader, max_eccentricity: f64, numbers: &mut &[u8]) -> Option<SpinBand> {
+fn decode_band(header: BandHeader, max_eccentricity: f64, numbers: &mut Reader) -> Option<SpinBand> {
     let errors = header.patches.iter().map(|patch| patch.error_estimate).collect();
     let mut patches = Vec::new();
     for PatchHeader { gap_roots: roots, rows, depths, .. } in &header.patches {
@@ -151,14 +153,12 @@ fn decode_band(header: BandHeader, max_eccentricity: f64, numbers: &mut &[u8]) -
     sound.then(|| SpinBand { spins: header.spins, band: Band::new(layer, patches), errors })
 }
 
-fn decode_series(rows: &[u8], depths: &[u8], numbers: &mut &[u8]) -> Option<Series> {
+fn decode_series(rows: &[u8], depths: &[u8], numbers: &mut Reader) -> Option<Series> {
     let total = |counts: &[u8]| counts.iter().map(|&count| usize::from(count)).sum::<usize>();
     let short = rows.iter().chain(depths).all(|&count| usize::from(count) <= MAX_TERMS);
     if !(short && (1..=MAX_TERMS).contains(&rows.len()) && total(rows) == depths.len()) {
         return None;
     }
-    let (words, _) = numbers.split_off(..total(depths) * size_of::<Coefficients>())?.as_chunks();
-    let (groups, _) = words.as_chunks();
-    let coefficients = groups.iter().map(|group| Coefficients(group.map(f64::from_le_bytes))).collect();
+    let coefficients = numbers.read(total(depths))?;
     Some(Series { rows: rows.to_vec(), depths: depths.to_vec(), coefficients })
 }

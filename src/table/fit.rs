@@ -15,8 +15,11 @@ use crate::orbit::separatrix::Separatrix;
 /// The functions that come from fluxes, and so carry their errors and their ripple.
 const RADIATIVE: [usize; 6] = [DECAY, DECAY_BY_E, GAP_RATE, TIME_BY_E, DECAY_BY_SPIN, TIME_BY_SPIN];
 
-/// Below this gap, an error of λ grows as 1/gap in ė, so more of its terms are kept.
+/// Below this gap more terms of the path are kept, since their errors count as 1/gap in ė.
 const STEEP_GAP: f64 = 0.03;
+
+/// Rounding may change a term by this share of a negligible one. Patches then still meet to about 1e-11.
+const ROUNDING_SHARE: f64 = 0.01;
 
 /// The stored values of all functions at one node.
 type Values = [f64; FUNCTIONS];
@@ -41,11 +44,25 @@ pub(super) fn band(plan: &BandPlan, mut solved: &[Solved]) -> SpinBand {
         for (tensor, outer) in tensors.iter_mut().zip(&outer) {
             tensor.join(outer);
         }
-        let groups = [tensor::pack(&tensors[..LANES]), tensor::pack(&tensors[LANES..])];
+        let mut groups = [tensor::pack(&tensors[..LANES]), tensor::pack(&tensors[LANES..])];
+        for (series, negligible) in groups.iter_mut().zip(negligible.chunks(LANES)) {
+            shorten(series, negligible);
+        }
         patches.push(Patch { roots: patch.roots(), groups });
         outer = tensors;
     }
     SpinBand { spins: plan.spins, band: Band::new(plan.layer(), patches), errors }
+}
+
+/// Rounds to 32 bits the terms that lose nothing by it, which nearly halves the file.
+fn shorten(series: &mut Series, negligible: &[f64]) {
+    for Coefficients(group) in &mut series.coefficients {
+        let rounded = group.map(|number| f64::from(number as f32));
+        if (0..LANES).all(|which| (rounded[which] - group[which]).abs() < ROUNDING_SHARE * negligible[which])
+        {
+            *group = rounded;
+        }
+    }
 }
 
 fn least_magnitudes(values: &[Values]) -> Values {
@@ -60,8 +77,9 @@ fn least_magnitudes(values: &[Values]) -> Values {
 /// path keeps a thousandth of the tolerance. Spin shifts are asked for a thousand times less accuracy.
 fn negligible_terms(patch: &PatchPlan, least: &Values) -> Values {
     let mut shares = [3.0; FUNCTIONS];
-    shares[DECAY] = 1e-3 * (patch.gaps[0] / STEEP_GAP).min(1.0);
-    shares[GAP_RATE] = 1e-3 * least[GAP_RATE];
+    let path_share = 1e-3 * (patch.gaps[0] / STEEP_GAP).min(1.0);
+    shares[DECAY] = path_share;
+    shares[GAP_RATE] = path_share * least[GAP_RATE];
     shares[OMEGA] = 1e-2 * least[OMEGA];
     shares[OMEGA + 1] = 1e-2 * least[OMEGA + 1];
     shares[DECAY_BY_SPIN] = 1.0;

@@ -44,6 +44,8 @@ const fn patch(inner_gap: f64, terms: [usize; 2], nodes: [usize; 2], looseness: 
 
 // A flux sum's real error is about a twentieth of its tolerance, and a sixtieth at high spin.
 const PRECISE: [f64; 3] = [1.0, 0.2, 20.0];
+/// For patches with too few spare nodes to keep the errors of the highest eccentricities in their place.
+const PRECISE_THROUGHOUT: [f64; 3] = [1.0, 0.2, 2.0];
 const CLOSE: [f64; 3] = [10.0, 3.0, 200.0];
 const CLOSEST: [f64; 3] = [30.0, 100.0, 200.0];
 const EXTREMAL: [f64; 3] = [10.0, 20.0, 200.0];
@@ -53,49 +55,49 @@ const EXTREMAL_AND_CLOSE: [f64; 3] = [30.0, 200.0, 400.0];
 const BANDS: [Band; 6] = [
     Band { spins: [-0.999, -0.57], spin_nodes: 7, layer_width: [0.16, 1.0, 0.1], patches: &[
         patch(3.0,   [18, 17], [18, 20], PRECISE),
-        patch(0.6,   [14, 20], [14, 23], PRECISE),
-        patch(0.1,   [14, 25], [14, 28], PRECISE),
+        patch(0.6,   [14, 18], [14, 23], PRECISE),
+        patch(0.1,   [14, 27], [14, 28], PRECISE_THROUGHOUT),
         patch(0.01,  [13, 30], [13, 33], CLOSE),
-        patch(0.002, [7, 34],  [7, 36],  CLOSEST),
+        patch(0.002, [11, 34], [11, 36],  CLOSEST),
     ] },
     Band { spins: [-0.57, 0.33], spin_nodes: 9, layer_width: [0.2, 1.0, 0.1], patches: &[
         patch(3.0,   [18, 17], [18, 20], PRECISE),
-        patch(0.6,   [14, 20], [14, 23], PRECISE),
-        patch(0.1,   [14, 24], [14, 27], PRECISE),
+        patch(0.6,   [14, 19], [14, 23], PRECISE),
+        patch(0.1,   [14, 26], [14, 27], PRECISE_THROUGHOUT),
         patch(0.01,  [12, 28], [12, 31], CLOSE),
-        patch(0.002, [7, 32],  [7, 34],  CLOSEST),
+        patch(0.002, [11, 32], [11, 34],  CLOSEST),
     ] },
     Band { spins: [0.33, 0.81], spin_nodes: 9, layer_width: [0.32, 1.0, 0.1], patches: &[
         patch(3.0,   [18, 17], [18, 20], PRECISE),
-        patch(0.6,   [15, 20], [15, 23], PRECISE),
-        patch(0.1,   [15, 24], [15, 27], PRECISE),
+        patch(0.6,   [15, 19], [15, 23], PRECISE),
+        patch(0.1,   [15, 23], [15, 27], PRECISE),
         patch(0.01,  [13, 26], [13, 29], CLOSE),
-        patch(0.002, [7, 30],  [7, 32],  CLOSEST),
+        patch(0.002, [11, 30], [11, 32],  CLOSEST),
     ] },
     Band { spins: [0.81, 0.945], spin_nodes: 8, layer_width: [0.55, 1.0, 3.0], patches: &[
         patch(3.0,   [18, 17], [18, 20], PRECISE),
         patch(0.6,   [16, 29], [19, 35], PRECISE),
         patch(0.1,   [18, 33], [21, 40], PRECISE),
         patch(0.01,  [12, 28], [14, 34], CLOSE),
-        patch(0.002, [7, 29],  [7, 33],  CLOSEST),
+        patch(0.002, [11, 29], [11, 33],  CLOSEST),
     ] },
     Band { spins: [0.945, 0.9901], spin_nodes: 9, layer_width: [0.8, 1.0, 3.0], patches: &[
-        patch(3.0,   [18, 17], [18, 20], PRECISE),
+        patch(3.0,   [18, 21], [18, 26], PRECISE),
         patch(1.3,   [12, 30], [14, 37], PRECISE),
         patch(0.6,   [15, 42], [18, 53], PRECISE),
         patch(0.25,  [14, 40], [17, 51], PRECISE),
         patch(0.1,   [13, 40], [16, 51], PRECISE),
         patch(0.01,  [13, 36], [15, 45], CLOSE),
-        patch(0.002, [7, 32],  [7, 37],  CLOSEST),
+        patch(0.002, [11, 32], [11, 37],  CLOSEST),
     ] },
     Band { spins: [0.9901, 0.999], spin_nodes: 8, layer_width: [1.1, 1.0, 3.0], patches: &[
-        patch(3.0,   [15, 17], [15, 19], EXTREMAL),
-        patch(1.3,   [9, 26],  [11, 31], EXTREMAL),
-        patch(0.6,   [9, 35],  [11, 43], EXTREMAL),
-        patch(0.25,  [9, 39],  [11, 48], EXTREMAL),
-        patch(0.1,   [8, 39],  [10, 48], EXTREMAL),
-        patch(0.02,  [8, 37],  [9, 44], EXTREMAL_AND_CLOSE),
-        patch(0.002, [9, 35],  [9, 41], EXTREMAL_AND_CLOSE),
+        patch(3.0,   [15, 25], [15, 27], EXTREMAL),
+        patch(1.3,   [11, 26], [11, 31], EXTREMAL),
+        patch(0.6,   [10, 35], [11, 43], EXTREMAL),
+        patch(0.25,  [10, 39], [11, 48], EXTREMAL),
+        patch(0.1,   [10, 39], [12, 48], EXTREMAL),
+        patch(0.02,  [12, 37], [14, 44], EXTREMAL_AND_CLOSE),
+        patch(0.002, [13, 35], [14, 41], EXTREMAL_AND_CLOSE),
     ] },
 ];
 

@@ -3,6 +3,7 @@
 mod axes;
 mod build;
 mod check;
+mod coefficients;
 mod contents;
 mod file;
 mod fit;
@@ -28,6 +29,6 @@ pub use contents::{PatchInfo, Provenance, TableInfo};
 pub use loaded::Table;
 pub use rates::Rates;
 pub use region::Region;
-pub(crate) use ringing::RINGING_SPIN;
+pub(crate) use ringing::{RINGING_SPIN, corner_eccentricity};
 pub(crate) use section::{Section, Sloped};
 pub use settings::TableSettings;

@@ -23,6 +23,11 @@ const RIPPLES_PER_TOLERANCE: f64 = 10.0;
 const SMOOTH_SCATTER: f64 = 0.03;
 const ECCENTRIC_SCATTER: f64 = 0.03;
 
+/// From this gap on, the limit at e ≤ 0.8 is far tighter than above it. There the eccentric nodes count as
+/// if they scattered so many times more, which keeps their errors from spreading down.
+const TIGHT_GAP: f64 = 0.1;
+const TIGHT_DISTRUST: f64 = 100.0;
+
 /// The weights start to fall this far in e before the ripple sets in.
 const RIPPLE_LEAD: f64 = 0.035;
 
@@ -139,7 +144,9 @@ impl PatchPlan {
     /// How far the value at a node may lie from a smooth function, up to a common factor.
     pub fn scatter(&self, &Node { a, gap, e, .. }: &Node) -> f64 {
         let smooth = SMOOTH_SCATTER * self.tolerance * sensitivity(gap, e);
-        let eccentric = if e > PRECISE_UNTIL { ECCENTRIC_SCATTER * self.flux_tolerances[1] } else { 0.0 };
+        let distrust = if gap >= TIGHT_GAP { TIGHT_DISTRUST } else { 1.0 };
+        let eccentric =
+            if e > PRECISE_UNTIL { distrust * ECCENTRIC_SCATTER * self.flux_tolerances[1] } else { 0.0 };
         smooth + eccentric + ripple(a, gap, e + RIPPLE_LEAD)
     }
 

@@ -2,10 +2,9 @@
 
 use serde::Serialize;
 
-use super::ringing::{RINGING_SPIN, is_ringing};
+use super::ringing::{EXTREMAL_SPIN, RINGING_SPIN, is_ringing};
 
-/// The highest |a|, the highest e and the smallest gap of the domain's core, where the limits are tightest.
-const CORE_SPIN: f64 = 0.99;
+/// The highest e and the smallest gap of the domain's core, where the limits are tightest.
 const CORE_ECCENTRICITY: f64 = 0.8;
 const CORE_GAP: f64 = 0.01;
 
@@ -19,7 +18,7 @@ const SMOOTH_GAP: f64 = 3.0;
 /// The parts of the domain in which the embedded table has different accuracies.
 ///
 /// The core of the domain is |a| ≤ 0.99, e ≤ 0.8 and gap ≥ 0.01. An orbit is calm if a ≤ 0.8, or
-/// e ≤ 0.3, or gap ≥ 3. The ringing corner takes precedence over all other regions.
+/// e ≤ 0.3, or gap ≥ 3. Below a gap of 3, the ringing corner takes precedence over all other regions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -30,12 +29,14 @@ pub enum Region {
     NearSeparatrix,
     /// The rest of the core, between those and the ringing corner.
     NearRinging,
-    /// The ringing corner: a > 0.8 and e > 0.3 + 0.2·gap. It is wider above a = 0.99 (docs/tables.md).
+    /// The ringing corner up to a = 0.99: a > 0.8 and e > 0.3 + 0.2·gap.
     Ringing,
     /// Calm orbits with |a| > 0.99, e ≤ 0.8 and gap ≥ 0.1.
     NearExtremal,
     /// All other orbits outside the core.
     Outskirts,
+    /// The ringing corner above a = 0.99: e > 0.15 + 13(0.999 − a) + 0.2·gap.
+    ExtremalRinging,
 }
 
 impl Region {
@@ -47,17 +48,18 @@ impl Region {
         Self::Ringing,
         Self::NearExtremal,
         Self::Outskirts,
+        Self::ExtremalRinging,
     ];
 
     /// The region of an orbit.
     pub fn of(a: f64, gap: f64, e: f64) -> Self {
         let is_calm = a <= RINGING_SPIN || e <= SMOOTH_ECCENTRICITY || gap >= SMOOTH_GAP;
         let is_smooth = is_calm && gap >= NEAR_GAP;
-        if is_ringing(a, gap, e) {
-            Self::Ringing
+        if is_ringing(a, gap, e) && gap < SMOOTH_GAP {
+            if a > EXTREMAL_SPIN { Self::ExtremalRinging } else { Self::Ringing }
         } else if e > CORE_ECCENTRICITY || gap < CORE_GAP {
             Self::Outskirts
-        } else if a.abs() > CORE_SPIN {
+        } else if a.abs() > EXTREMAL_SPIN {
             if is_smooth { Self::NearExtremal } else { Self::Outskirts }
         } else if is_smooth {
             Self::Smooth
@@ -75,6 +77,7 @@ impl Region {
             Self::NearExtremal => 1e-6,
             Self::NearSeparatrix | Self::NearRinging | Self::Outskirts => 1e-5,
             Self::Ringing => 1e-3,
+            Self::ExtremalRinging => 5e-3,
         }
     }
 }

@@ -1,13 +1,14 @@
 //! The ripple that a fast black hole's ringing puts on the fluxes (docs/tables.md, "Ringing").
 
-const RINGING_SLOPE: f64 = 0.2; // TODO
+use kerrspiral_kernels::inspiral::tuning::RINGING_SLOPE;
+
 use super::axes::spin_variable;
 
 /// The ringing corner lies above this spin.
 pub(crate) const RINGING_SPIN: f64 = 0.8;
 
-/// The eccentricity at which the corner begins on the separatrix, up to a = 0.99.
-const CORNER_ECCENTRICITY: f64 = 0.3;
+/// Above this spin the ripple is wider and stronger.
+pub(super) const EXTREMAL_SPIN: f64 = 0.99;
 
 /// Up to this spin the ripple is below 1e-8 everywhere.
 const QUIET_SPIN: f64 = 0.81;
@@ -33,9 +34,16 @@ pub(super) fn ripple(a: f64, gap: f64, e: f64) -> f64 {
     libm::exp10(-4.0 * slower) * onset * plateau / (onset + plateau)
 }
 
-/// The ringing corner is where e is above this value plus [`RINGING_SLOPE`] times the gap.
+/// The ringing corner is where e is above this value plus [`RINGING_SLOPE`] times the gap. The edge
+/// keeps the table's errors outside the corner within their limits.
 pub(crate) fn corner_eccentricity(a: f64) -> f64 {
-    if a > RINGING_SPIN { CORNER_ECCENTRICITY } else { 1.0 }
+    if a > EXTREMAL_SPIN {
+        0.15 + 13.0 * (0.999 - a)
+    } else if a > RINGING_SPIN {
+        0.3
+    } else {
+        1.0
+    }
 }
 
 pub(super) fn is_ringing(a: f64, gap: f64, e: f64) -> bool {

@@ -3,6 +3,10 @@
 use kerrspiral_kernels::inspiral::table::{Coefficients, MAX_TERMS, Series, chebyshev};
 use kerrspiral_kernels::number::{LANES, Real};
 
+/// The Chebyshev coefficients of ((1 − ξ)/2)³, which is 1 at a patch's outer edge. A line of constant
+/// coordinate runs inward to lower e, so a slower fading would carry the ripple to where the rates are smooth.
+const FADING: [f64; 4] = [10.0 / 32.0, -15.0 / 32.0, 6.0 / 32.0, -1.0 / 32.0];
+
 /// The coefficients of one function, with eccentricity varying fastest and spin slowest.
 #[derive(Clone, Debug)]
 pub(super) struct Tensor {
@@ -51,9 +55,9 @@ impl Tensor {
         })
     }
 
-    /// Makes the outer edge equal the inner edge of `outer` by a correction linear in distance.
+    /// Makes the outer edge equal the inner edge of `outer` by a correction that fades inward.
     pub fn join(&mut self, outer: &Self) {
-        let shape = [self.shape[0], self.shape[1], self.shape[2].max(outer.shape[2])];
+        let shape = [self.shape[0], self.shape[1].max(FADING.len()), self.shape[2].max(outer.shape[2])];
         let mut joined = Self { shape, values: vec![0.0; shape.iter().product()] };
         for spin in 0..shape[0] {
             for e in 0..shape[2] {
@@ -61,7 +65,7 @@ impl Tensor {
                 let ours: f64 =
                     (0..shape[1]).map(|k| self.get(spin, k, e) * if k % 2 == 0 { 1.0 } else { -1.0 }).sum();
                 for k in 0..shape[1] {
-                    let share = [0.5, -0.5].get(k).unwrap_or(&0.0);
+                    let share = FADING.get(k).unwrap_or(&0.0);
                     let index = joined.index(spin, k, e);
                     joined.values[index] = self.get(spin, k, e) + share * (theirs - ours);
                 }

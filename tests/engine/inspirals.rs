@@ -6,8 +6,8 @@ use crate::support::{backends, close, evolve, evolver, gpu, numbers, reference, 
 /// Every kind of start over the whole domain, some with a duration.
 fn mixed_systems(count: usize) -> Vec<System> {
     let one = |(index, [spin, distance, e, time]): (usize, [f64; 4])| {
-        let a = 0.99 * (2.0 * spin - 1.0);
-        let e = if index % 11 == 0 { 0.0 } else { 0.8 * e };
+        let a = if index % 5 == 0 { 0.999 - 0.05 * spin * spin } else { 0.999 * (2.0 * spin - 1.0) };
+        let e = if index % 11 == 0 { 0.0 } else { 0.9 * e };
         let years = 10_f64.powf(5.0 * time - 2.0);
         let start = match index % 3 {
             0 => Start::Orbit { p0: separatrix(a, e).unwrap() + 0.05 * 4000_f64.powf(distance), e0: e },
@@ -51,11 +51,11 @@ fn inspirals_match_the_reference_on_both_back_ends() {
         let cpu = &trajectories[0];
         let slack = if first.get("a") == 0.97 { 30.0 } else { 1.0 };
         let columns = [
-            ("q_t", 0, q / (1e6 * SOLAR_MASS_SECONDS), 1e-7),
-            ("p", 1, 1.0, 1e-7),
-            ("e", 2, 1.0, 1e-7),
-            ("q_phase_r", 3, q, 1e-7),
-            ("q_phase_phi", 4, q, 1e-7),
+            ("q_t", 0, q / (1e6 * SOLAR_MASS_SECONDS), 2e-8),
+            ("p", 1, 1.0, 2e-8),
+            ("e", 2, 1.0, 2e-8),
+            ("q_phase_r", 3, q, 2e-8),
+            ("q_phase_phi", 4, q, 2e-8),
             ("delta_p", 7, 1.0 / q, 1e-4),
             ("delta_e", 8, 1.0 / q, 1e-4),
             ("q_delta_phase_r", 9, 1.0, 1e-4),
@@ -134,7 +134,7 @@ fn schwarzschild_phases_agree_with_fastemriwaveforms() {
 #[test]
 fn an_inspiral_can_be_split_and_rescaled() {
     for [spin, p, e, _] in scattered(50) {
-        let whole = system(1.7 * spin - 0.99, 13.0 + 100.0 * p, 0.8 * e);
+        let whole = system(1.7 * spin - 0.999, 13.1 + 100.0 * p, 0.9 * e);
         let end = summary(whole).end;
         let middle = evolve(&[whole], |options| options.gap = 2.0).inspirals[0].end;
         let rest = System::new(3e6, 3.0, whole.a, Start::Orbit { p0: middle.p, e0: middle.e });
@@ -177,12 +177,52 @@ fn matched_shifts_have_a_limit_at_small_eccentricity() {
 #[test]
 fn no_inspiral_is_lost_when_e_rises_past_its_limit() {
     let start = |[spin, distance, ..]: [f64; 4]| {
-        let a = (2.2 * spin - 1.1).clamp(-0.99, 0.99);
-        system(a, separatrix(a, 0.8).unwrap() + 0.0101 * 300_f64.powf(distance), 0.8)
+        let a = (1.0 - (1.3 * spin).powi(3)).clamp(-0.999, 0.999);
+        system(a, separatrix(a, 0.9).unwrap() + 0.00201 * 2000_f64.powf(distance), 0.9)
     };
-    let inspirals = evolve(&scattered(3000).map(start).collect::<Vec<_>>(), |_| {}).inspirals;
+    let systems: Vec<System> = scattered(6000).map(start).collect();
+    let inspirals = evolve(&systems, |options| options.gap = 0.002).inspirals;
     assert!(inspirals.iter().all(|inspiral| inspiral.status == Status::ReachedGap));
-    assert!(inspirals.iter().any(|inspiral| inspiral.end.e > 0.8));
+    assert!(inspirals.iter().any(|inspiral| inspiral.end.e > 0.9));
+}
+
+#[test]
+fn the_ringing_corner_is_wider_beside_an_extremal_hole() {
+    for (a, e0, ringing) in
+        [(0.99, 0.25, false), (0.999, 0.25, true), (0.999, 0.1, false), (-0.999, 0.8, false)]
+    {
+        let start = system(a, separatrix(a, e0).unwrap() + 0.05, e0);
+        for backend in backends() {
+            let inspiral = evolver(&backend, |_| {}).evolve(&[start]).unwrap().inspirals[0];
+            assert_eq!(inspiral.flags.contains(Flags::RINGING), ringing, "{start:?}");
+        }
+    }
+}
+
+/// Values from the repository of Chapman-Bird et al. (arXiv:2506.09470), Apache-2.0.
+#[test]
+fn published_inspirals_are_reproduced() {
+    let end = |system| {
+        let as_in_few = |options: &mut kerrspiral::Options| {
+            options.mass_ratio = MassRatio::Symmetric;
+            options.gap = 0.002;
+        };
+        evolve(&[system], as_in_few).inspirals[0].end
+    };
+    // Circular phases by BHPWave.
+    for (a, p0, years, phase) in [
+        (-0.99, 14.0445002913938, 3.999999156718028, 600649.9132035153),
+        (0.99, 10.0314102904767, 3.9999996451841064, 1277554.4820855597),
+    ] {
+        let mut circular = system(a, p0, 0.0);
+        circular.duration = Some(years);
+        close!(end(circular).phase_phi, phase, 0.005, "at a = {a}");
+    }
+    // The end of a trajectory by FastEMRIWaveforms.
+    let eccentric = end(system(0.998, 7.806373199821455, 0.7));
+    close!(eccentric.t / 63116299.53, 1.0, 1e-4);
+    close!(eccentric.phase_phi / 667345.588, 1.0, 1e-4);
+    close!(eccentric.phase_r / 389430.415, 1.0, 1e-4);
 }
 
 #[test]

@@ -7,9 +7,9 @@ use crate::support::{close, evolve, scattered};
 fn resolved_starts_run_forward_to_what_was_asked() {
     let one = |(index, [spin, e, time, lean]): (usize, [f64; 4])| {
         // Every other spin is drawn from the ringing band.
-        let a = if lean < 0.5 { 0.99 * (2.0 * spin - 1.0) } else { 0.99 - 0.2 * spin * spin };
+        let a = if lean < 0.5 { 0.999 * (2.0 * spin - 1.0) } else { 0.999 - 0.2 * spin * spin };
         let years = 10_f64.powf(11.0 * time - 4.0);
-        let e = (0.9 * e - 0.05).clamp(0.0, 0.8);
+        let e = (e - 0.05).clamp(0.0, 0.9);
         System::new(
             1e6,
             10.0,
@@ -17,7 +17,7 @@ fn resolved_starts_run_forward_to_what_was_asked() {
             if index % 2 == 0 {
                 Start::TimeToPlunge { years, e0: e }
             } else {
-                Start::FinalEccentricity { years, e_final: e * (e / 0.8) }
+                Start::FinalEccentricity { years, e_final: e * (e / 0.9) }
             },
         )
     };
@@ -29,8 +29,8 @@ fn resolved_starts_run_forward_to_what_was_asked() {
         .map(|(system, found)| System::new(1e6, 10.0, system.a, Start::Orbit { p0: found.p0, e0: found.e0 }));
     let forward = evolve(&forward.collect::<Vec<_>>(), |_| {}).inspirals;
     for ((system, found), again) in systems.iter().zip(&resolved).zip(forward) {
-        // Where e still falls at the stopping gap, e_final = 0.8 is itself the edge, and no time is left.
-        if found.flags.contains(Flags::STARTS_AT_EDGE) && found.end.e > 0.8 - 1e-12 && found.end.t < 1e-6 {
+        // Where e still falls at the stopping gap, e_final = 0.9 is itself the edge, and no time is left.
+        if found.flags.contains(Flags::STARTS_AT_EDGE) && found.end.e > 0.9 - 1e-12 && found.end.t < 1e-6 {
             continue;
         }
         assert_eq!((found.status, again.status), (Status::ReachedGap, Status::ReachedGap), "{system:?}");
@@ -48,7 +48,7 @@ fn resolved_starts_run_forward_to_what_was_asked() {
         if found.flags.contains(Flags::STARTS_AT_EDGE) {
             let gap = found.p0 - separatrix(system.a, found.e0).unwrap();
             assert!(
-                found.end.t < years * YEAR_SECONDS && (gap > 200.0 - 1e-9 || found.e0 > 0.8 - 1e-12),
+                found.end.t < years * YEAR_SECONDS && (gap > 200.0 - 1e-9 || found.e0 > 0.9 - 1e-12),
                 "{system:?} {found:?}"
             );
             close!(again.end.t / found.end.t, 1.0, 1e-8, "{system:?}");

@@ -167,7 +167,8 @@ fn a_step_of_one_sigma_in_each_eigendirection_changes_the_signal_by_a_norm_of_on
     let measured = measured.unwrap().remove(0);
     let errors = measured.errors.unwrap();
     assert!(!errors.is_rough);
-    close!(squared_norm(channels(&evolver, centre)).sqrt() / measured.snr_sky, 1.0, 5e-3);
+    // The tapers take a little off the loudest hours.
+    close!(squared_norm(channels(&evolver, centre)).sqrt() / measured.snr_sky, 1.0, 0.01);
 
     for direction in eigendirections(errors.covariance, errors.sigmas) {
         // The step changes the signal by half a percent at most, and keeps χ₂ within its range.

@@ -9,7 +9,7 @@ use super::seek::StartPoint;
 use super::step::{Cursor, EqualTimeShifts, Step, Stepper};
 use super::table::{Band, GAP_RATE, OMEGA};
 use super::task::{Settings, Task};
-use super::tuning::{LINEAR_LIMIT, MAX_STEPS, RINGING_EDGE};
+use super::tuning::{LINEAR_LIMIT, MAX_STEPS, RINGING_SLOPE};
 use crate::dispatch::dispatch;
 use crate::number::{LANES, Lanes, Number, Real, Vector};
 
@@ -96,7 +96,7 @@ impl<S: Simd> Stepper<'_, S> {
             }
             step.note_radial_peak(self.rule, &mut outcome);
             step.note_end_of_linearity(self.rule, self.task.shift_scale, &mut outcome);
-            step.note_ringing_corner(&mut outcome);
+            step.note_ringing_corner(self.task.corner, &mut outcome);
             if progress.end_marks != 0 {
                 step.note_end(self.rule, &mut outcome);
                 outcome.marks |= progress.end_marks;
@@ -239,9 +239,9 @@ impl<S: Simd> FullStep<S> {
     }
 
     #[inline(always)]
-    fn note_ringing_corner(&self, outcome: &mut Outcome) {
-        if self.path.e.any_above(self.path.gap * RINGING_EDGE[1] + RINGING_EDGE[0]) {
-            outcome.marks |= mark::ECCENTRIC_AND_CLOSE;
+    fn note_ringing_corner(&self, corner: f64, outcome: &mut Outcome) {
+        if self.path.e.any_above(self.path.gap * RINGING_SLOPE + corner) {
+            outcome.marks |= mark::RINGING;
         }
     }
 

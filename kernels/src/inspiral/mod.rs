@@ -22,4 +22,3 @@ pub use dense::DenseOutput;
 pub use evolve::{evolve, evolve_dense};
 pub use outcome::{Outcome, Point, mark};
 pub use task::{Matching, Settings, Task, kind};
-pub use tuning::RINGING_EDGE;

@@ -32,8 +32,8 @@ pub mod mark {
     pub const DURATION: u32 = 2;
     /// It starts at the table's edge.
     pub const AT_EDGE: u32 = 4;
-    /// It passed [`RINGING_EDGE`](crate::inspiral::RINGING_EDGE).
-    pub const ECCENTRIC_AND_CLOSE: u32 = 8;
+    /// It entered the ringing corner: see [`Task::corner`](crate::inspiral::Task::corner).
+    pub const RINGING: u32 = 8;
     /// Only on a GPU: it needs no more dispatches, whether it is done or lost.
     pub const FINISHED: u32 = 16;
     /// Only on a GPU: the driver ended its loops early, so its numbers are wrong.

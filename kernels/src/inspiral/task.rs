@@ -50,6 +50,8 @@ pub struct Task {
     pub isco: f64,
     /// 1 if the spin is so high that the fluxes ripple near the separatrix, and 0 otherwise.
     pub rings: f64,
+    /// The ringing corner is where e is above this plus [`RINGING_SLOPE`](crate::inspiral::tuning::RINGING_SLOPE) times the gap.
+    pub corner: f64,
     /// gap^(1/4) at the start.
     pub x: f64,
     /// The eccentricity at the start or at the end, as `kind` says.

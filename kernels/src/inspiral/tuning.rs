@@ -49,5 +49,6 @@ pub const SAMPLES_PER_TICK: usize = 128;
 
 /// The shifts count as linear while |δp| is below this share of the gap: theory (4.18).
 pub const LINEAR_LIMIT: f64 = 0.1;
-/// At high spin, the ringing corner is where e > `RINGING_EDGE[0]` + `RINGING_EDGE[1]`·gap.
-pub const RINGING_EDGE: [f64; 2] = [0.3, 0.2];
+/// The edge of the ringing corner rises in e by this much for each unit of gap. It follows the measured
+/// errors of the table.
+pub const RINGING_SLOPE: f64 = 0.2;

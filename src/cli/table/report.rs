@@ -18,7 +18,7 @@ pub(super) fn info(table: &Table, json: bool) {
         made.program_version, made.settings.tolerance, made.nodes, made.modes
     ));
     if made.reused_nodes > 0 {
-        print::line(&format!("{} more orbits were read from another table", made.reused_nodes));
+        print::line(&format!("{} more orbits were taken from earlier results", made.reused_nodes));
     }
     print::line(&format!("{:18}{:14}{:>12}  error estimate", "a", "gap", "coefficients"));
     for patch in &info.patches {
@@ -105,11 +105,11 @@ fn largest_errors(rows: &[(Region, [f64; 4])]) -> Vec<Largest> {
 
 fn print_regions(regions: &[Largest], names: [&str; 4]) {
     let headings = names.map(|name| format!("{name:>13}")).concat();
-    print::line(&format!("{:16}{:>7}{:>7}{headings}", "largest errors", "points", "limit"));
+    print::line(&format!("{:18}{:>7}{:>7}{headings}", "largest errors", "points", "limit"));
     for Largest { region, points, errors } in regions {
         let name = json!(region);
         let name = name.as_str().unwrap_or_default();
         let cells = errors.map(|error| format!("{error:>13.1e}")).concat();
-        print::line(&format!("{name:16}{points:>7}{:>7.0e}{cells}", region.limit()));
+        print::line(&format!("{name:18}{points:>7}{:>7.0e}{cells}", region.limit()));
     }
 }

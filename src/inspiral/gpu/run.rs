@@ -220,6 +220,7 @@ mod tests {
             slope,
             isco,
             rings,
+            corner,
             x,
             e,
             time,
