@@ -19,11 +19,11 @@ const LIGHT_SPEED: f64 = 299_792_458.0;
 const ARM: f64 = 2.5e9 / LIGHT_SPEED;
 const ORBIT: f64 = 149_597_870_700.0 / LIGHT_SPEED;
 
-const DT: f64 = 20.0;
-const SAMPLES: usize = 1 << 19;
+const DT: f64 = 10.0;
+const SAMPLES: usize = 1 << 20;
 /// The seconds at each end that the delays need, and those over which the signal fades.
 const MARGIN: f64 = 700.0;
-const TAPER: f64 = 6000.0;
+const TAPER: f64 = 3000.0;
 
 type Parameters = [f64; COUNT];
 
@@ -159,17 +159,21 @@ fn eigendirections(covariance: [Parameters; COUNT], sigmas: Parameters) -> Vec<P
 fn a_step_of_one_sigma_in_each_eigendirection_changes_the_signal_by_a_norm_of_one() {
     let evolver = evolver(&Backend::cpu(), |options| options.matching = Matching::Orbit);
     // The signal ends just before the plunge, so that all neighbours last as long.
-    let start = Start::TimeToPlunge { years: 1.01 * SAMPLES as f64 * DT / YEAR_SECONDS, e0: 0.2 };
-    let p0 = evolver.evolve(&[System::new(3e6, 1e3, 0.9, start)]).unwrap().inspirals[0].p0;
-    let centre = [3e6, 1e3, 0.9, p0, 0.2, 1.0, 0.9, 2.2, 1.9, 0.7, 0.3, 1.1, 0.0];
+    let start = Start::TimeToPlunge { years: 1.01 * SAMPLES as f64 * DT / YEAR_SECONDS, e0: 0.4 };
+    let p0 = evolver.evolve(&[System::new(1.5e6, 200.0, 0.9, start)]).unwrap().inspirals[0].p0;
+    let centre = [1.5e6, 200.0, 0.9, p0, 0.4, 1.0, 0.9, 2.2, 1.9, 0.7, 0.3, 1.1, 0.0];
     let measured =
         measure(&evolver, &[source(centre)], &NoiseCurve::scird(), Some(&FisherOptions::default()));
     let measured = measured.unwrap().remove(0);
     let errors = measured.errors.unwrap();
-    assert!(!errors.is_rough);
+    // The matrix leaves out how the amplitudes change, so the phases must pin the orbit down well.
+    let leverage = measured.snr_sky * errors.sigma(Parameter::M1) / centre[0];
+    println!("SNR times the error of ln m1: {leverage:.3}");
+    assert!(leverage < 0.05);
     // The tapers take a little off the loudest hours.
     close!(squared_norm(channels(&evolver, centre)).sqrt() / measured.snr_sky, 1.0, 0.01);
 
+    let mut worst = 0.0_f64;
     for direction in eigendirections(errors.covariance, errors.sigmas) {
         // The step changes the signal by half a percent at most, and keeps χ₂ within its range.
         let step = (5e-3 * measured.snr_sky).min(0.9 / direction[Parameter::Chi2 as usize].abs());
@@ -179,6 +183,7 @@ fn a_step_of_one_sigma_in_each_eigendirection_changes_the_signal_by_a_norm_of_on
             moved(1.0).into_iter().zip(moved(-1.0)).map(|(plus, minus)| (plus - minus) / (2.0 * step));
         let norm = squared_norm(slope.collect());
         println!("{norm:.4}");
-        close!(norm, 1.0, 0.05, "along {direction:?}");
+        worst = worst.max((norm - 1.0).abs());
     }
+    assert!(worst < 0.05, "{worst}");
 }
