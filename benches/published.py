@@ -26,8 +26,14 @@ ANGLES = {"qS": 0.8, "phiS": 2.2, "qK": 1.6, "phiK": 1.2}
 # Two sources of the paper, and the standard deviations of their sampled posteriors.
 MEASURED = ("m1", "m2", "a", "p0", "e0", "distance", "qS", "phiS")
 POSTERIORS = [
-    ((1e6, 10, 0.998, 7.7275, 0.73, 2.204), (0.832, 1.14e-5, 2.33e-7, 3.12e-6, 1.58e-7, 0.0849, 0.00284, 0.00277)),
-    ((1e5, 10, -0.5, 26.19, 0.8, 1.10106), (2.69, 2.3e-5, 5.91e-5, 3.83e-4, 8.29e-7, 0.0647, 0.00343, 0.00341)),
+    (
+        (1e6, 10, 0.998, 7.7275, 0.73, 2.204),
+        (0.832, 1.14e-5, 2.33e-7, 3.12e-6, 1.58e-7, 0.0849, 0.00284, 0.00277),
+    ),
+    (
+        (1e5, 10, -0.5, 26.19, 0.8, 1.10106),
+        (2.69, 2.3e-5, 5.91e-5, 3.83e-4, 8.29e-7, 0.0647, 0.00343, 0.00341),
+    ),
 ]
 
 
@@ -57,7 +63,8 @@ def trajectory(folder: Path) -> None:
     theirs = np.loadtxt(folder / "few2_trajectory.txt")
     ours = run_columns({"m1": [1e6], "m2": 10, "a": 0.998, "p0": theirs[0, 1], "e0": theirs[0, 2]})[0]
     for name, column in {"t": 0, "phase_phi": 4, "phase_r": 6}.items():
-        print(f"trajectory at a = 0.998: {name} at the end differs by {ours[name] / theirs[-1, column] - 1:.1e}")
+        difference = ours[name] / theirs[-1, column] - 1
+        print(f"trajectory at a = 0.998: {name} at the end differs by {difference:.1e}")
 
 
 def parameter_list(folder: Path) -> None:
@@ -71,16 +78,19 @@ def snrs(folder: Path) -> None:
     columns |= {"time_to_plunge": 2, "distance": 1, **ANGLES}
     ours = run_columns(columns, "--snr", "--noise", folder / "few2_sensitivity.txt")
     differences = np.abs(ours["snr_sky"] / theirs["snr"] - 1)
-    print(f"{len(ours)} SNRs: median difference {np.median(differences):.1e}, largest {differences.max():.1e}")
+    print(f"{len(ours)} SNRs: within {differences.max():.1e}, and {np.median(differences):.1e} in the median")
 
 
 def posteriors(folder: Path) -> None:
     for source, sigmas in POSTERIORS:
         columns: dict[str, ArrayLike] = {name: [value] for name, value in zip(MEASURED, source, strict=False)}
         columns |= {"duration": 2, **ANGLES}
-        ours = run_columns(columns, "--fisher", "--hold", "chi2", "--noise", folder / "few2_sensitivity.txt")[0]
-        ratios = [f"{name} {ours['sigma_' + name] / sigma:.2f}" for name, sigma in zip(MEASURED, sigmas, strict=True)]
-        print(f"m1 = {source[0]:.0e}, SNR {ours['snr_sky']:.1f}: our errors over the posterior's: {', '.join(ratios)}")
+        ours = run_columns(columns, "--fisher", "--hold", "chi2", "--noise", folder / "few2_sensitivity.txt")[
+            0
+        ]
+        print(f"m1 = {source[0]:.0e}, SNR {ours['snr_sky']:.1f}: our errors over the posterior's")
+        for name, sigma in zip(MEASURED, sigmas, strict=True):
+            print(f"  {name}: {ours['sigma_' + name] / sigma:.2f}")
 
 
 if __name__ == "__main__":

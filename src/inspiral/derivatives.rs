@@ -356,10 +356,10 @@ mod tests {
                         let state = evolver.evolve(&[stopped]).unwrap().inspirals[0].end;
                         [state.phase_r, state.phase_phi]
                     };
-                    for which in 0..2 {
+                    for (which, found) in found.into_iter().enumerate() {
                         let across = |steps: f64| phases(steps)[which] - phases(-steps)[which];
                         let difference = (8.0 * across(1.0) - across(2.0)) / (12.0 * step);
-                        let error = (found[which] - difference).abs() / state.phase_phi;
+                        let error = (found - difference).abs() / state.phase_phi;
                         assert!(
                             error < 1e-6,
                             "{error:e} for parameter {parameter} of {centre:?} at {}",

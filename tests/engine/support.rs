@@ -59,6 +59,7 @@ pub fn gpu(precision: Precision) -> Option<Backend> {
         let thread = std::thread::current();
         let test = thread.name().unwrap_or("a test");
         // The harness would hide `eprintln!` in a test that passes.
+        #[allow(clippy::explicit_write)]
         writeln!(std::io::stderr(), "{test} left out the GPU: no adapter has {precision:?} precision")
             .unwrap();
     }
