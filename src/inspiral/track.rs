@@ -56,6 +56,10 @@ impl Track {
 
     /// The track at this many seconds from its start. Beyond an end it has the values of that end.
     pub fn at_time(&self, seconds: f64) -> Moment {
+        // The gap falls so fast at the end that a search in time would miss it a little.
+        if seconds >= self.inspiral.end.t {
+            return Moment { gap: self.gaps[1], state: self.inspiral.end };
+        }
         self.moment(&self.steps.at_time(seconds / self.units.slow_time()))
     }
 
@@ -108,6 +112,7 @@ mod tests {
                 assert!((track.at_time(read.t).gap / gap - 1.0).abs() < 1e-6, "at gap {gap}");
             }
             assert_eq!(track.at_gap(1e-3).state.phase_phi, end.phase_phi);
+            assert_eq!(track.at_time(end.t).state, end);
             assert_eq!(track.at_gap(1e3).state.t, 0.0);
         }
     }
