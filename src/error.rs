@@ -26,6 +26,9 @@ pub enum Error {
     /// The GPU is missing, was lost, or left work unfinished.
     #[error("{0}")]
     Device(String),
+    /// The GPU has no memory left, even for the smallest part of the work. It stays usable.
+    #[error("{0}")]
+    DeviceMemory(String),
     /// A progress callback asked to stop.
     #[error("interrupted")]
     Interrupted,

@@ -36,6 +36,10 @@ enum Command {
     Devices(devices::Args),
     /// Modes, inspirals and waveform samples a second, on each back end
     Bench(bench::Args),
+    /// Write each shader as WGSL and as SPIR-V
+    #[cfg(all(feature = "gpu", target_os = "linux"))]
+    #[command(hide = true)]
+    Shaders(super::shaders::Args),
 }
 
 /// Runs the command line, program name first, and returns the exit status.
@@ -56,6 +60,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Table(args) => table::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Bench(args) => bench::run(args),
+        #[cfg(all(feature = "gpu", target_os = "linux"))]
+        Command::Shaders(args) => super::shaders::run(args),
     };
     let Err(error) = result else { return SUCCESS };
     print::note(&format!("error: {error}"));

@@ -15,6 +15,8 @@ mod plot;
 mod print;
 mod progress;
 mod run;
+#[cfg(all(feature = "gpu", target_os = "linux"))]
+mod shaders;
 mod table;
 mod waveform;
 

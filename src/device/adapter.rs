@@ -33,4 +33,12 @@ impl Adapter {
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
         Error::Device(format!("the GPU {} failed: {cause}; use --backend cpu", self.name))
     }
+
+    #[cfg(feature = "gpu")]
+    pub(crate) fn out_of_memory(&self, bytes: u64) -> Error {
+        let name = &self.name;
+        Error::DeviceMemory(format!(
+            "the GPU {name} has no memory left for {bytes} more bytes; use --backend cpu"
+        ))
+    }
 }

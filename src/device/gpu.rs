@@ -1,6 +1,8 @@
 //! An opened device. A failure of the driver is an error at the next download, and never a wrong result.
+//! A buffer that does not fit is an [`Error::DeviceMemory`] at once, and leaves the device usable.
 
 use std::fmt::Display;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
@@ -9,13 +11,17 @@ pub(crate) use wgpu::Buffer;
 use wgpu::{BufferUsages, ComputePipeline};
 
 use super::adapter::Adapter;
+use super::panics;
 use super::precision::Precision;
 use super::shader::Shader;
-use super::shader_text;
+use super::shader_text::{self, ENTRY_POINT, RUNTIME_CHECKS};
 use crate::error::{Error, Result};
 
 /// No submission takes nearly this long, even in software on a busy machine.
 const TIMEOUT: Duration = Duration::from_secs(600);
+
+/// What `Queue::submit` returns.
+type Submission = Option<wgpu::SubmissionIndex>;
 
 /// The adapters of this machine, the most promising first.
 pub fn adapters() -> Vec<Adapter> {
@@ -62,6 +68,8 @@ pub(crate) struct Gpu {
     /// Each shader is compiled when it is first used.
     pipelines: [OnceLock<ComputePipeline>; Shader::ALL.len()],
     scratch: Mutex<Option<Buffer>>,
+    /// The most bytes of one buffer. Only tests lower it.
+    buffer_limit: AtomicU64,
 }
 
 impl Gpu {
@@ -79,6 +87,8 @@ impl Gpu {
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::SHADER_F64,
             required_limits: adapter.limits(),
+            // With small blocks of memory, a smaller buffer may fit where a larger one did not.
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
@@ -92,6 +102,7 @@ impl Gpu {
         });
         Ok(Self {
             adapter: described,
+            buffer_limit: device.limits().max_storage_buffer_binding_size.into(),
             device,
             queue,
             fault,
@@ -106,23 +117,35 @@ impl Gpu {
     }
 
     /// A storage buffer that holds `data`, which is not empty.
-    pub fn upload<T: Pod>(&self, data: &[T]) -> Buffer {
-        // Mapping at creation would panic on a lost device. Writing through the queue reports it.
-        let buffer = self.buffer(size_of_val(data) as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST);
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(data));
-        buffer
+    pub fn upload<T: Pod>(&self, data: &[T]) -> Result<Buffer> {
+        let size = size_of_val(data) as u64;
+        let buffer = self.buffer(size, BufferUsages::STORAGE | BufferUsages::COPY_DST)?;
+        // `Queue::write_buffer` would give up the whole device if its own staging buffer did not fit.
+        let staging = self.buffer(size, BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC)?;
+        self.or_failure(staging.get_mapped_range_mut(..))?.copy_from_slice(bytemuck::cast_slice(data));
+        staging.unmap();
+        self.copy(&staging, &buffer);
+        Ok(buffer)
     }
 
     /// A storage buffer of zeros, which can be read back.
-    pub fn zeros(&self, bytes: usize) -> Buffer {
+    pub fn zeros(&self, bytes: usize) -> Result<Buffer> {
         self.buffer(bytes as u64, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
     }
 
     /// Lends `work` a buffer of at least `bytes`, which is kept between calls. Other callers wait.
-    pub fn with_scratch<T>(&self, bytes: usize, work: impl FnOnce(&Buffer) -> T) -> T {
+    pub fn with_scratch<T>(&self, bytes: usize, work: impl FnOnce(&Buffer) -> Result<T>) -> Result<T> {
         let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-        scratch.take_if(|buffer| buffer.size() < bytes as u64);
-        work(scratch.get_or_insert_with(|| self.zeros(bytes)))
+        let kept = scratch.take().filter(|buffer| buffer.size() >= bytes as u64);
+        work(scratch.insert(kept.map_or_else(|| self.zeros(bytes), Ok)?))
+    }
+
+    /// Frees the buffers that are kept for later, and those that only unfinished work still holds.
+    pub fn release_memory(&self) -> Result<()> {
+        if let Ok(mut scratch) = self.scratch.try_lock() {
+            *scratch = None;
+        }
+        self.wait(self.queue.submit([]))
     }
 
     /// Gives a shader its buffers, in the order of their `@binding` numbers.
@@ -149,22 +172,35 @@ impl Gpu {
 
     /// Waits for all that was submitted, and returns the buffer's contents unless anything failed.
     pub fn download<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
-        self.check_for_fault()?;
-        let staging = self.buffer(buffer.size(), BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, buffer.size());
-        let submission_index = self.queue.submit([encoder.finish()]);
-
+        let staging = self.buffer(buffer.size(), BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
+        let submission = self.copy(buffer, &staging);
         let (sender, receiver) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        let waited = self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(TIMEOUT) });
-        // The driver's own message says more than a failed wait does.
-        self.check_for_fault()?;
-        self.or_failure(waited)?;
+        self.wait(submission)?;
         let mapped = self.or_failure(receiver.recv_timeout(TIMEOUT))?;
         self.or_failure(mapped)?;
         let bytes = self.or_failure(staging.get_mapped_range(..))?;
         Ok(bytemuck::pod_collect_to_vec(&bytes))
+    }
+
+    /// Submits a copy of a whole buffer.
+    fn copy(&self, from: &Buffer, to: &Buffer) -> Submission {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(from, 0, to, 0, from.size());
+        self.queue.submit([encoder.finish()])
+    }
+
+    /// Waits until a submission is done. Every wait must go through here, or a lost device would panic.
+    fn wait(&self, submission_index: Submission) -> Result<()> {
+        self.check_for_fault()?;
+        let until = wgpu::PollType::Wait { submission_index, timeout: Some(TIMEOUT) };
+        let cause = match panics::catch(|| self.device.poll(until)) {
+            Ok(Ok(_)) => return self.check_for_fault(),
+            Ok(Err(error)) => error.to_string(),
+            Err(panic) => format!("it was lost in a wait ({panic})"),
+        };
+        // If the driver has given its own message, that one is kept, because it says more.
+        Err(self.adapter.failure(self.fault.get_or_init(|| cause)))
     }
 
     fn check_for_fault(&self) -> Result<()> {
@@ -175,13 +211,25 @@ impl Gpu {
         result.map_err(|cause| self.adapter.failure(&cause.to_string()))
     }
 
-    fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor {
+    /// A buffer that the host may write starts out mapped.
+    fn buffer(&self, size: u64, usage: BufferUsages) -> Result<Buffer> {
+        self.check_for_fault()?;
+        if size > self.buffer_limit.load(Ordering::Relaxed) {
+            return Err(self.adapter.out_of_memory(size));
+        }
+        let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE);
+        // The scope belongs to this thread, and keeps the error from becoming the device's fault.
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
             size,
             usage,
-            mapped_at_creation: false,
-        })
+            mapped_at_creation,
+        });
+        match pollster::block_on(scope.pop()) {
+            Some(_) => Err(self.adapter.out_of_memory(size)),
+            None => Ok(buffer),
+        }
     }
 
     fn pipeline(&self, shader: Shader) -> &ComputePipeline {
@@ -190,12 +238,14 @@ impl Gpu {
 
     fn compile(&self, shader: Shader) -> ComputePipeline {
         let source = wgpu::ShaderSource::Wgsl(shader_text::text(shader).into());
-        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let descriptor = wgpu::ShaderModuleDescriptor { label: None, source };
+        // SAFETY: only the guard against endless loops is off, and every loop of ours has a finite count.
+        let module = unsafe { self.device.create_shader_module_trusted(descriptor, RUNTIME_CHECKS) };
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
             layout: None,
             module: &module,
-            entry_point: Some("main"),
+            entry_point: Some(ENTRY_POINT),
             compilation_options: Default::default(),
             cache: None,
         })
@@ -216,6 +266,11 @@ impl Gpu {
             writeln!(std::io::stderr(), "a test left out the GPU: {cause}").unwrap();
         }
         gpu
+    }
+
+    /// Makes every buffer of more than `bytes` run out of memory.
+    pub fn limit_buffers(&self, bytes: u64) {
+        self.buffer_limit.store(bytes, Ordering::Relaxed);
     }
 
     /// Loses the device, as a reset of the driver would.

@@ -4,11 +4,16 @@ mod adapter;
 mod backend;
 #[cfg_attr(not(feature = "gpu"), path = "no_gpu.rs")]
 mod gpu;
+#[cfg(feature = "gpu")]
+mod panics;
 mod precision;
+mod retry;
 mod shader;
 #[cfg(feature = "gpu")]
 pub(crate) mod shader_text;
 mod source;
+#[cfg(all(feature = "gpu", feature = "cli", target_os = "linux"))]
+pub(crate) mod spirv;
 
 pub use adapter::Adapter;
 pub use backend::{Backend, BackendChoice};

@@ -32,15 +32,19 @@ impl Gpu {
         match self.never {}
     }
 
-    pub fn upload<T>(&self, _: &[T]) -> Buffer {
+    pub fn upload<T>(&self, _: &[T]) -> Result<Buffer> {
         match self.never {}
     }
 
-    pub fn zeros(&self, _: usize) -> Buffer {
+    pub fn zeros(&self, _: usize) -> Result<Buffer> {
         match self.never {}
     }
 
-    pub fn with_scratch<T>(&self, _: usize, _: impl FnOnce(&Buffer) -> T) -> T {
+    pub fn with_scratch<T>(&self, _: usize, _: impl FnOnce(&Buffer) -> Result<T>) -> Result<T> {
+        match self.never {}
+    }
+
+    pub fn release_memory(&self) -> Result<()> {
         match self.never {}
     }
 

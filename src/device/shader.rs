@@ -13,6 +13,19 @@ impl Shader {
     #[cfg(feature = "gpu")]
     pub const ALL: [Self; 4] = [Self::Source, Self::Strain, Self::InspiralDouble, Self::InspiralSingle];
 
+    /// Its name in reports, such as `inspiral_double`.
+    #[cfg(feature = "gpu")]
+    pub fn name(self) -> String {
+        let mut name = String::new();
+        for letter in format!("{self:?}").chars() {
+            if letter.is_uppercase() && !name.is_empty() {
+                name.push('_');
+            }
+            name.push(letter.to_ascii_lowercase());
+        }
+        name
+    }
+
     /// The invocations of a workgroup. The shader gets this number as `WORKGROUP_SIZE`.
     pub fn workgroup_size(self) -> usize {
         match self {

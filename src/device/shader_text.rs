@@ -4,6 +4,15 @@ use kerrspiral_kernels::inspiral::{Matching, kind, mark, table, tuning};
 
 use super::shader::Shader;
 
+/// The function at which every shader starts.
+pub(super) const ENTRY_POINT: &str = "main";
+
+/// The checks that wgpu adds to a shader. Its guard against endless loops is left out: it puts a counter of
+/// 64 bits into every loop, which costs registers and keeps drivers from unrolling. So every loop of a
+/// shader must end by itself, whatever its inputs are, NaN included.
+pub(super) const RUNTIME_CHECKS: wgpu::ShaderRuntimeChecks =
+    wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+
 /// The files of shaders/ with these names, one after another.
 macro_rules! files {
     ($($name:literal),+) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),+) };

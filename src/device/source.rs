@@ -109,10 +109,10 @@ impl Gpu {
     /// The integrals of each mode, at infinity and at the horizon.
     pub fn integrate_sources(&self, work: &SourceWork) -> Result<Vec<[Integral<Dual<f64>>; 2]>> {
         self.adapter.require(Precision::Double)?;
-        let modes = self.upload(&work.modes);
-        let nodes = self.upload(&work.nodes);
-        let radial = self.upload(&work.radial);
-        let results = self.zeros(work.modes.len() * size_of::<Sums>());
+        let modes = self.upload(&work.modes)?;
+        let nodes = self.upload(&work.nodes)?;
+        let radial = self.upload(&work.radial)?;
+        let results = self.zeros(work.modes.len() * size_of::<Sums>())?;
         self.dispatch(&self.bind(Shader::Source, &[&modes, &nodes, &radial, &results]), work.modes.len());
 
         let mut integrals = Vec::with_capacity(work.modes.len());

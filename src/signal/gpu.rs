@@ -21,16 +21,39 @@ pub(super) fn sum_strain(
     strain: &mut [[f64; 2]],
 ) -> Result<()> {
     gpu.adapter.require(Precision::Double)?;
-    let segments = gpu.upload(segments);
-    let amplitudes = gpu.upload(amplitudes);
-    let sums = gpu.zeros(strain.len() * size_of::<Sum>());
+    gpu.in_parts(segments.len(), segments.len(), |part| {
+        sum_part(gpu, runs, &segments[part], amplitudes, strain)
+    })
+}
+
+/// Fills in the samples of these consecutive segments. Only their own amplitudes go to the device.
+fn sum_part(
+    gpu: &Gpu,
+    runs: &[Run],
+    segments: &[Segment],
+    amplitudes: &[Cubic],
+    strain: &mut [[f64; 2]],
+) -> Result<()> {
+    let terms: u32 = runs.iter().map(|run| run.terms).sum();
+    let samples: u32 = segments.iter().map(|segment| segment.samples).sum();
+    let Segment { first_sample, first_amplitude, .. } = segments[0];
+    let strain = &mut strain[first_sample as usize..][..samples as usize];
+    let amplitudes = &amplitudes[first_amplitude as usize..][..segments.len() * terms as usize];
+    let mut segments = segments.to_vec();
+    for segment in &mut segments {
+        segment.first_sample -= first_sample;
+        segment.first_amplitude -= first_amplitude;
+    }
+
+    let segments = gpu.upload(&segments)?;
+    let amplitudes = gpu.upload(amplitudes)?;
+    let sums = gpu.zeros(strain.len() * size_of::<Sum>())?;
     for part in runs.chunks(RUNS_PER_DISPATCH) {
-        let bindings = gpu.bind(Shader::Strain, &[&gpu.upload(part), &segments, &amplitudes, &sums]);
+        let bindings = gpu.bind(Shader::Strain, &[&gpu.upload(part)?, &segments, &amplitudes, &sums]);
         gpu.dispatch(&bindings, strain.len().div_ceil(Shader::Strain.workgroup_size()));
     }
-    let terms = f64::from(runs.iter().map(|run| run.terms).sum::<u32>());
     for (sample, [re, im, count]) in strain.iter_mut().zip(gpu.download::<Sum>(&sums)?) {
-        if count != terms {
+        if count != f64::from(terms) {
             return Err(gpu.adapter.failure(&format!("it summed {count} of a sample's {terms} modes")));
         }
         *sample = [re, im];

@@ -188,26 +188,29 @@ fn solve_on_gpu<T: Working>(gpu: &Gpu, groups: &[Group<T>]) -> Result<Vec<Vec<So
             nodes += group.nodes.len() * group.modes.len();
             nodes <= NODES_PER_DISPATCH
         };
-        let batch = &rest[..rest.iter().take_while(fits).count().max(1)];
-        let prepare = |&group| {
-            let mut radial = Vec::new();
-            (T::solve(group, Some(&mut radial)), radial)
-        };
-        let prepared: Vec<_> = batch.par_iter().map(prepare).collect();
-        let mut work = SourceWork::default();
-        for (group, (solutions, radial)) in batch.iter().zip(&prepared) {
-            work.push(group, solutions, radial, T::rounded);
-        }
-        let mut integrals = gpu.integrate_sources(&work)?.into_iter();
-        for (mut solutions, _) in prepared {
-            for (solution, pair) in solutions.iter_mut().zip(&mut integrals) {
-                let like = solution.harmonic;
-                for (slot, integral) in solution.integrals.iter_mut().zip(pair) {
-                    slot.sum = Complex::new(like.like(integral.sum.re), like.like(integral.sum.im));
-                    slot.bulk = integral.bulk;
-                }
-            }
-            solved.push(solutions);
+        let count = rest.iter().take_while(fits).count().max(1);
+        let (solutions, _) = gpu.retry_smaller(count, |count| solve_in_one_dispatch(gpu, &rest[..count]))?;
+        solved.extend(solutions);
+    }
+    Ok(solved)
+}
+
+fn solve_in_one_dispatch<T: Working>(gpu: &Gpu, groups: &[Group<T>]) -> Result<Vec<Vec<Solution<T>>>> {
+    let prepare = |&group| {
+        let mut radial = Vec::new();
+        (T::solve(group, Some(&mut radial)), radial)
+    };
+    let prepared: Vec<_> = groups.par_iter().map(prepare).collect();
+    let mut work = SourceWork::default();
+    for (group, (solutions, radial)) in groups.iter().zip(&prepared) {
+        work.push(group, solutions, radial, T::rounded);
+    }
+    let mut solved: Vec<_> = prepared.into_iter().map(|(solutions, _)| solutions).collect();
+    for (solution, pair) in solved.iter_mut().flatten().zip(gpu.integrate_sources(&work)?) {
+        let like = solution.harmonic;
+        for (slot, integral) in solution.integrals.iter_mut().zip(pair) {
+            slot.sum = Complex::new(like.like(integral.sum.re), like.like(integral.sum.im));
+            slot.bulk = integral.bulk;
         }
     }
     Ok(solved)

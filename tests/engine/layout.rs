@@ -12,8 +12,8 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 #[rustfmt::skip]
 const LIBRARY: &[&str] = &[
     "error", "units", "atomic", "npy", "shard", "quadrature",
-    "device", "orbit", "teukolsky", "flux", "records", "table", "inspiral", "select", "modes", "signal",
-    "batch", "plot", "cli",
+    "device", "orbit", "teukolsky", "flux", "records", "table", "inspiral", "modes", "signal",
+    "batch", "select", "plot", "cli",
 ];
 /// The same for kernels/src/.
 const KERNELS: &[&str] = &["number", "dispatch", "peak", "teukolsky", "inspiral", "strain"];

@@ -7,6 +7,7 @@ use kerrspiral_kernels::number::LANES;
 
 use super::real::Real;
 use crate::device::{Buffer, Gpu};
+use crate::error::Result;
 
 /// The loop iterations of one dispatch. llvmpipe silently ends every loop once an invocation has made 65,535.
 const MAX_ITERATIONS: usize = 55_000;
@@ -62,7 +63,7 @@ pub(super) struct BandBuffers {
 }
 
 impl BandBuffers {
-    pub fn upload<R: Real>(gpu: &Gpu, band: &Band, settings: &Settings, plan: &Plan) -> Self {
+    pub fn upload<R: Real>(gpu: &Gpu, band: &Band, settings: &Settings, plan: &Plan) -> Result<Self> {
         let patches = band.patches.len();
         let mut shape = vec![
             settings.matching as usize,
@@ -87,12 +88,12 @@ impl BandBuffers {
         }
         shape.resize(shape_length, 0);
         let shape: Vec<u32> = shape.into_iter().map(|number| number as u32).collect();
-        Self {
-            settings: gpu.upload(&settings_numbers::<R>(band, settings)),
-            shape: gpu.upload(&shape),
-            counts: gpu.upload(&counts),
-            coefficients: gpu.upload(&coefficients),
-        }
+        Ok(Self {
+            settings: gpu.upload(&settings_numbers::<R>(band, settings))?,
+            shape: gpu.upload(&shape)?,
+            counts: gpu.upload(&counts)?,
+            coefficients: gpu.upload(&coefficients)?,
+        })
     }
 }
 

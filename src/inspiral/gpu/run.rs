@@ -56,7 +56,7 @@ fn evolve_in<R: Real>(
     points: &mut [Point],
 ) -> Result<Vec<Outcome>> {
     let plan = Plan::new::<R>(gpu, band, settings.samples, tasks.len());
-    let buffers = BandBuffers::upload::<R>(gpu, band, settings, &plan);
+    let buffers = BandBuffers::upload::<R>(gpu, band, settings, &plan)?;
     let mut outcomes = gpu.with_scratch(plan.scratch_bytes, |scratch| {
         let runner = Runner { gpu, plan: &plan, band: &buffers, scratch, samples: settings.samples };
         runner.run::<R>(tasks, points)
@@ -99,11 +99,11 @@ impl Runner<'_> {
     fn run<R: Real>(&self, tasks: &[Task], points: &mut [Point]) -> Result<Vec<Outcome>> {
         let mut outcomes = Vec::with_capacity(tasks.len());
         let mut chunks = tasks.chunks(self.plan.capacity).map(|tasks| self.upload::<R>(tasks));
-        let mut next = chunks.next();
+        let mut next = chunks.next().transpose()?;
         while let Some(chunk) = next {
             self.submit::<R>(&chunk, chunk.expected_steps);
             // The next chunk is uploaded while this one computes.
-            next = chunks.next();
+            next = chunks.next().transpose()?;
             let own_points = &mut points[outcomes.len() * self.samples..][..chunk.rows * self.samples];
             outcomes.extend(self.finish::<R>(&chunk)?);
             self.download_points::<R>(&chunk, own_points)?;
@@ -111,20 +111,20 @@ impl Runner<'_> {
         Ok(outcomes)
     }
 
-    fn upload<R: Real>(&self, tasks: &[Task]) -> Chunk {
+    fn upload<R: Real>(&self, tasks: &[Task]) -> Result<Chunk> {
         let gpu = self.gpu;
         let rows = tasks.len();
         let searches = tasks.iter().any(|task| task.kind != kind::ORBIT);
         let passes = 1 + SEARCH_PASSES * usize::from(searches) + usize::from(self.samples > 0);
         let expected_steps = STEPS_PER_PASS * passes + self.samples / SAMPLES_PER_TICK;
 
-        let tasks = gpu.upload(&R::round_all(bytemuck::cast_slice(tasks)));
-        let records = gpu.zeros(rows * R::RECORD * size_of::<R>());
+        let tasks = gpu.upload(&R::round_all(bytemuck::cast_slice(tasks)))?;
+        let records = gpu.zeros(rows * R::RECORD * size_of::<R>())?;
         // A binding cannot be empty.
-        let points = gpu.zeros((rows * self.samples).max(1) * POINT * size_of::<R>());
+        let points = gpu.zeros((rows * self.samples).max(1) * POINT * size_of::<R>())?;
         let BandBuffers { settings, shape, counts, coefficients } = self.band;
         let buffers = [settings, shape, counts, coefficients, &tasks, self.scratch, &records, &points];
-        Chunk { bindings: gpu.bind(R::SHADER, &buffers), records, points, rows, expected_steps }
+        Ok(Chunk { bindings: gpu.bind(R::SHADER, &buffers), records, points, rows, expected_steps })
     }
 
     /// Submits enough dispatches for this many steps, and returns while they run.
