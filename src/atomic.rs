@@ -1,16 +1,39 @@
 //! The one way to write a file safely: it appears whole or not at all, even if the machine stops.
 //!
 //! The content goes to a file with another name. That file is synced to the disk and closed, and
-//! only then does it get its real name.
+//! only then does it get its real name. Where Linux allows it, the file has no name at all while it is
+//! written, so that even a killed program leaves nothing behind.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 
 /// The end of the name of a file that is not whole yet.
 pub(crate) const PARTIAL: &str = ".partial";
+
+/// Where there are no locks, a partial file counts as abandoned if it has not changed for this long.
+const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
+
+/// What came of an attempt to lock a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lock {
+    Taken,
+    Busy,
+    /// Cluster file systems refuse locks with many different errors, such as `ENOLCK` and `ENOSYS`.
+    Unavailable,
+}
+
+/// Locks `file` until it is closed, if that is possible at once.
+pub(crate) fn try_lock(file: &File) -> Lock {
+    match file.try_lock() {
+        Ok(()) => Lock::Taken,
+        Err(TryLockError::WouldBlock) => Lock::Busy,
+        Err(TryLockError::Error(_)) => Lock::Unavailable,
+    }
+}
 
 /// `path` with `suffix` added to its name.
 pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
@@ -26,19 +49,54 @@ pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    // A pipe or a device, such as /dev/stdout, must be written to and not replaced.
-    let is_stream = path.metadata().is_ok_and(|metadata| !metadata.is_file());
-    let result = if is_stream { create(path, write).and_then(close) } else { replace(path, write) };
+    let result = if is_stream(path) { write_stream(path, write) } else { replace(path, write) };
     result.map_err(|source| source.downcast().unwrap_or_else(Error::io(path)))
+}
+
+/// Whether `path` is a pipe, a device, or a link to a file with no name, as /dev/stdout can be. It must be
+/// written to and not replaced.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() || target_of(path).is_symlink())
+}
+
+/// Removes what killed attempts to write `path` have left beside it. It reads the whole folder, so it is
+/// not for a folder that gets many files. What cannot be removed does no harm, so a failure is no error.
+pub(crate) fn remove_abandoned(path: &Path) {
+    let target = target_of(path);
+    let Some(wanted) = target.file_name().map(|name| name.to_string_lossy()) else { return };
+    let Ok(entries) = fs::read_dir(folder_of(&target)) else { return };
+    for entry in entries.flatten() {
+        let name = entry.file_name();
+        if intended_name(&name.to_string_lossy()) == Some(&wanted) && is_abandoned(&entry.path()) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+fn is_abandoned(partial: &Path) -> bool {
+    let Ok(file) = File::options().write(true).open(partial) else { return false };
+    match try_lock(&file) {
+        Lock::Taken => true,
+        Lock::Busy => false,
+        Lock::Unavailable => {
+            let changed = file.metadata().and_then(|metadata| metadata.modified());
+            changed.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > ABANDONED_AFTER))
+        }
+    }
 }
 
 /// Gives a whole `file`, which is open under the name `partial`, its real name.
 pub(crate) fn publish(file: File, partial: &Path, path: &Path) -> io::Result<()> {
-    sync(&file)?;
-    close(file)?;
+    sync_and_close(file)?;
     fs::rename(partial, path)?;
     sync_folder_of(path);
     Ok(())
+}
+
+/// Closes `file`, and fails unless all of its content has reached the disk.
+pub(crate) fn sync_and_close(file: File) -> io::Result<()> {
+    sync(&file)?;
+    close(file)
 }
 
 /// Waits until the content of `file` is on the disk.
@@ -56,12 +114,20 @@ pub(crate) fn intended_name(name: &str) -> Option<&str> {
     process.parse::<u32>().is_ok().then_some(intended)
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // If `path` is a link, the link stays and the file that it points to is replaced.
+/// If `path` is a link, the link stays and the file that it points to is replaced.
+pub(crate) fn target_of(path: &Path) -> PathBuf {
     let target = if path.is_symlink() { fs::canonicalize(path).ok() } else { None };
-    let target = target.as_deref().unwrap_or(path);
-    let partial = beside(target, &format!(".{}{PARTIAL}", std::process::id()));
-    let result = create(&partial, write).and_then(|file| publish(file, &partial, target));
+    target.unwrap_or_else(|| path.to_owned())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let target = target_of(path);
+    let partial = beside(&target, &format!(".{}{PARTIAL}", std::process::id()));
+    let result = write_partial(&partial, write).and_then(|file| publish(file, &partial, &target));
     if result.is_err() {
         // The first error is the one to report.
         let _ = fs::remove_file(&partial);
@@ -69,10 +135,66 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     result
 }
 
-fn create(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<File> {
-    let mut buffered = BufWriter::new(File::create(path)?);
+/// Writes the file `partial`. It stays locked while it is open, which shows that it is not abandoned.
+fn write_partial(partial: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<File> {
+    #[cfg(target_os = "linux")]
+    if let Some(file) = unnamed::create(folder_of(partial)) {
+        try_lock(&file);
+        fill(&file, write)?;
+        // The wait for the disk can be long, so it too comes before the file has a name.
+        sync(&file)?;
+        unnamed::name(&file, partial)?;
+        return Ok(file);
+    }
+    let file = File::create(partial)?;
+    try_lock(&file);
+    fill(&file, write)?;
+    Ok(file)
+}
+
+fn write_stream(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let file = File::create(path)?;
+    fill(&file, write)?;
+    close(file)
+}
+
+fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut buffered = BufWriter::new(file);
     write(&mut buffered)?;
-    buffered.into_inner().map_err(io::IntoInnerError::into_error)
+    buffered.flush()
+}
+
+/// Files with no name, which the system removes when their program ends. See `O_TMPFILE` in open(2).
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::ffi::CString;
+    use std::fs::{self, File};
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::OpenOptionsExt;
+    use std::path::Path;
+
+    /// It is `None` on a file system that has no such files, such as NFS.
+    pub fn create(folder: &Path) -> Option<File> {
+        let file = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+        Path::new(&link_to(&file)).exists().then_some(file)
+    }
+
+    pub fn name(file: &File, path: &Path) -> io::Result<()> {
+        // An earlier process with the same number may have left a file of this name.
+        let _ = fs::remove_file(path);
+        let from = CString::new(link_to(file))?;
+        let to = CString::new(path.as_os_str().as_bytes())?;
+        let here = libc::AT_FDCWD;
+        // SAFETY: both pointers are to strings that end in a zero and outlive the call.
+        let status = unsafe { libc::linkat(here, from.as_ptr(), here, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    fn link_to(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
 }
 
 /// Closes a file and reports a failure. A network file system may report a full quota only here.
@@ -99,8 +221,7 @@ fn close(file: File) -> io::Result<()> {
 /// Asks the disk to keep the new name of `path`. Not every system can sync a folder, and the file is
 /// whole in any case, so a failure is no error.
 fn sync_folder_of(path: &Path) {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    if let Ok(folder) = File::open(folder.unwrap_or(Path::new("."))) {
+    if let Ok(folder) = File::open(folder_of(path)) {
         let _ = folder.sync_all();
     }
 }
@@ -121,6 +242,17 @@ mod tests {
         assert!(matches!(failed, Err(Error::Interrupted)));
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn only_abandoned_partial_files_of_the_same_name_are_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let names = ["h.npy.1.partial", "h.npy.2.partial", "h.npy.mine.partial", "other.npy.1.partial"];
+        let paths = names.map(|name| folder.path().join(name));
+        let files = paths.each_ref().map(|path| File::create(path).unwrap());
+        assert!(try_lock(&files[1]) == Lock::Taken);
+        remove_abandoned(&folder.path().join("h.npy"));
+        assert_eq!(paths.map(|path| path.exists()), [false, true, true, true]);
     }
 
     #[cfg(unix)]

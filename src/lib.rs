@@ -29,6 +29,7 @@ pub mod batch;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod device;
+mod endings;
 mod error;
 mod flux;
 mod inspiral;

@@ -32,11 +32,14 @@ class _RunItems(NamedTuple):
 class Run(_RunItems):
     """The results of a run. The arrays are read-only and memory-mapped.
 
-    It unpacks as (summary, trajectories, info). `covariance` and `findings` are read by name only.
+    It unpacks as (summary, trajectories, info). The other attributes are read by name only.
     """
 
     covariance: Reals | None = None
     """The covariance matrices, of shape (rows, 13, 13), if the run kept them."""
+
+    unverified: tuple[str, ...] = ()
+    """The files that were not checked against their checksums. `load(folder, verify=True)` checks all."""
 
     @property
     def findings(self) -> dict[str, float] | None:
@@ -44,13 +47,18 @@ class Run(_RunItems):
         return self.info.get("findings")
 
 
-def load(folder: PathLike) -> Run:
+def load(folder: PathLike, *, verify: bool | None = None) -> Run:
     """Open the folder that `kerrspiral run` or `merge` wrote.
 
+    Args:
+        folder: The folder of a finished run.
+        verify: Whether to check the arrays against their checksums. By default those of up to 1 GB are
+            checked, and the result's `unverified` names the others. `False` opens even a damaged run.
+
     Raises:
-        ValueError: The folder holds no run, or one that is unfinished or cut short.
+        ValueError: The folder holds no run, or one that is unfinished or damaged.
     """
-    info = _native.manifest(folder)
+    info, unverified = _native.manifest(folder, verify)
 
     def mapped(name: str) -> Records:
         array: Records = np.load(Path(folder, name), mmap_mode="r")
@@ -58,6 +66,7 @@ def load(folder: PathLike) -> Run:
 
     trajectories = mapped("trajectories.npy") if info["options"]["samples"] else None
     run = Run(mapped("summary.npy"), trajectories, info)
+    run.unverified = tuple(Path(path).name for path in unverified)
     # Runs of version 0.1 do not list their arrays.
     if any(array["name"] == "covariance" for array in info.get("arrays") or []):
         run.covariance = np.load(Path(folder, "covariance.npy"), mmap_mode="r")

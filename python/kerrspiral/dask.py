@@ -104,7 +104,7 @@ def run(
         warnings.warn(f"{source}: {note}", stacklevel=2)
     if out.is_file():
         raise ValueError(f"{out} is a file, but a run is a folder")
-    if (out / "run.json").exists() and not force:
+    if _native.check_destination(out) and not force:
         raise ValueError(f"{out} already holds a run: choose another folder, or replace it with force=True")
     if shards is None:
         row_bytes = _SUMMARY_BYTES + samples * STATE.itemsize + (_COVARIANCE_BYTES if covariance else 0)

@@ -17,11 +17,29 @@ pub fn survey(py: Python<'_>, path: PathBuf) -> PyResult<(u64, Vec<String>)> {
     Ok((input.len(), input.warnings().to_vec()))
 }
 
-/// The content of `run.json`, once the folder is known to hold a whole run.
+/// The content of `run.json`, once the folder is known to hold a whole run, and the arrays whose data was
+/// not checked. `verify` says whether to check all or none; without it, those are checked that are quick.
 #[pyfunction]
-pub fn manifest(py: Python<'_>, folder: PathBuf) -> PyResult<Bound<'_, PyAny>> {
-    let results = Results::open(&folder).map_err(exception)?;
-    object(py, serde_json::json!(results.manifest()))
+pub fn manifest(
+    py: Python<'_>,
+    folder: PathBuf,
+    verify: Option<bool>,
+) -> PyResult<(Bound<'_, PyAny>, Vec<PathBuf>)> {
+    let results = Results::open_unverified(&folder).map_err(exception)?;
+    let most_bytes = match verify {
+        None => Results::MOST_BYTES_VERIFIED,
+        Some(true) => u64::MAX,
+        Some(false) => 0,
+    };
+    stoppable(py, None, |stop| results.verify(most_bytes, || stop.flow()))?;
+    let unverified = results.unverified().into_iter().map(PathBuf::from).collect();
+    Ok((object(py, serde_json::json!(results.manifest()))?, unverified))
+}
+
+/// Whether `out` holds a run that only `force` may replace. It fails if `out` cannot be a run's folder.
+#[pyfunction]
+pub fn check_destination(out: PathBuf) -> PyResult<bool> {
+    batch::check_destination(&out).map_err(exception)
 }
 
 /// Runs one shard of an input into the folder `out`.

@@ -46,6 +46,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(orbits::flux, module)?)?;
     module.add_function(wrap_pyfunction!(files::survey, module)?)?;
     module.add_function(wrap_pyfunction!(files::manifest, module)?)?;
+    module.add_function(wrap_pyfunction!(files::check_destination, module)?)?;
     module.add_function(wrap_pyfunction!(files::run, module)?)?;
     module.add_function(wrap_pyfunction!(files::merge, module)?)?;
     module.add_function(wrap_pyfunction!(files::build_table, module)?)?;

@@ -109,3 +109,10 @@ def test_ctrl_c_ends_the_command(tmp_path):
             assert process.wait(60) == -signal.SIGINT
         finally:
             process.kill()
+
+
+def test_a_closed_standard_error_gives_no_file_the_warnings(tmp_path):
+    (tmp_path / "in.csv").write_text("m1,m2,a,p0,e0,distance\n1e6,10,0.5,3,0.1,1\n")
+    script = 'exec "$0" -m kerrspiral waveform in.csv --out out --backend cpu 2>&-'
+    assert subprocess.run(["sh", "-c", script, sys.executable], cwd=tmp_path).returncode == 2
+    assert (tmp_path / "out" / ".waveforms-lock").read_bytes() == b""

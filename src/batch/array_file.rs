@@ -15,6 +15,20 @@ pub(super) const BLOCK_BYTES: usize = 1 << 20;
 /// A larger record is refused, so that a damaged header cannot ask for all of the memory.
 const MAX_RECORD_BYTES: usize = 1 << 24;
 
+/// The value of one field of one record.
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub(super) enum Cell {
+    Number(f64),
+    Integer(i128),
+    Text(String),
+}
+
+impl Cell {
+    pub fn is_nan(&self) -> bool {
+        matches!(self, Self::Number(number) if number.is_nan())
+    }
+}
+
 /// One field of a record.
 #[derive(Clone, Debug)]
 pub(super) struct Field {
@@ -72,6 +86,28 @@ impl Field {
             (Some('i'), _) => self.signed(bytes) as f64,
             _ => self.unsigned(bytes) as f64,
         }
+    }
+
+    /// The value, with no digit lost. A field of a type that no run writes gives an empty text.
+    pub fn cell(&self, record: &[u8]) -> Cell {
+        match self.kind() {
+            Some('f') if self.is_number() => Cell::Number(self.number(record)),
+            Some('i') => Cell::Integer(self.signed(self.bytes(record)).into()),
+            Some('u' | 'b') => Cell::Integer(self.unsigned(self.bytes(record)).into()),
+            _ if self.is_text() => Cell::Text(self.text(record).unwrap_or_default()),
+            _ => Cell::Text(String::new()),
+        }
+    }
+
+    /// The type of [`Self::cell`] as NumPy names it, such as `float64`, or else `string`.
+    pub fn type_name(&self) -> String {
+        let family = match self.kind() {
+            Some('f') if self.is_number() => "float",
+            Some('i') => "int",
+            Some('u' | 'b') => "uint",
+            _ => return "string".to_owned(),
+        };
+        format!("{family}{}", 8 * self.size)
     }
 
     /// The value of a text or number field as text, or `None` if it is not valid Unicode.
@@ -142,6 +178,19 @@ impl ArrayFile {
 
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The CRC-32 of all that comes before the data.
+    pub fn header_checksum(&self) -> Result<u32> {
+        let io = Error::io(&self.path);
+        let mut header = Vec::new();
+        File::open(&self.path).map_err(&io)?.take(self.data_start).read_to_end(&mut header).map_err(&io)?;
+        Ok(crc32fast::hash(&header))
+    }
+
+    /// The size of the data.
+    pub fn data_bytes(&self) -> u64 {
+        self.len() * self.record_bytes as u64
     }
 
     /// The number of records, over all axes.

@@ -71,7 +71,7 @@ impl Job {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Rows written, those of earlier attempts included.
+    /// Rows computed, those of earlier attempts included.
     pub done: u64,
     /// Rows in all.
     pub total: u64,

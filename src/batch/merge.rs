@@ -7,7 +7,8 @@ use super::array::ArrayType;
 use super::array_file::ArrayFile;
 use super::job::Progress;
 use super::output::{
-    self, Entry, Folder, Kind, Manifest, Opened, Plan, Writer, Written, open_arrays, read_entries,
+    self, Entry, Folder, Kind, Manifest, Opened, Plan, Writer, Written, advise_rerun, open_arrays,
+    read_entries, require_checksum,
 };
 use super::report::Report;
 use crate::error::{Error, Result, require};
@@ -62,9 +63,11 @@ fn merge_kind(
     let manifests: Vec<_> = parts.iter().map(|part| part.folder.join(kind.manifest())).collect();
     let sources: Vec<_> = manifests.iter().map(PathBuf::as_path).collect();
     let folder = Folder::lock(out, kind)?;
-    let mut writer = match output::open(folder, plan, &parts[0].array_types(), &sources, force)? {
+    let mut go_on = || progress(Progress { done: 0, total });
+    let opened = output::open(folder, plan, &parts[0].array_types(), &sources, force, &mut go_on)?;
+    let (mut writer, mended) = match opened {
         Opened::Finished(manifest) => return Ok(Report::unchanged(out, *manifest)),
-        Opened::Unfinished(writer) => writer,
+        Opened::Unfinished { writer, damage } => (writer, damage),
     };
     let rows_kept = writer.written().rows;
     let mut written = Written::default();
@@ -75,13 +78,14 @@ fn merge_kind(
         let already_there = rows_kept.saturating_sub(written.rows);
         written.extend(part.manifest.written());
         if written.rows > rows_kept {
-            let entries = part.append_to(&mut writer, already_there).map_err(Writer::advise)?;
+            let entries = part.append_to(&mut writer, already_there);
+            let entries = entries.map_err(advise_rerun).map_err(Writer::advise)?;
             writer.commit(&written, entries).map_err(Writer::advise)?;
         }
     }
     // Nothing is left to interrupt, so the answer does not matter.
     let _ = progress(Progress { done: total, total });
-    Ok(Report::new(out, writer.finish()?, rows_kept))
+    Ok(Report { mended, ..Report::new(out, writer.finish()?, rows_kept) })
 }
 
 /// The folder of one finished shard.
@@ -95,7 +99,7 @@ struct Part {
 impl Part {
     fn open(folder: &Path, kind: Kind) -> Result<Self> {
         let manifest = Manifest::load_kind(folder, kind)?;
-        let arrays = open_arrays(folder, &manifest)?;
+        let arrays = open_arrays(folder, &manifest).map_err(advise_rerun)?;
         Ok(Self { folder: folder.to_owned(), manifest, arrays })
     }
 
@@ -117,14 +121,9 @@ impl Part {
 
     /// Appends all rows but the first `skip`, and returns their waveforms' entries, if they have any.
     fn append_to(&self, writer: &mut Writer, skip: u64) -> Result<Vec<Entry>> {
-        for (position, shape) in self.manifest.plan.arrays().iter().enumerate() {
-            let array = &self.arrays[position];
+        for (position, array) in self.arrays.iter().enumerate() {
             let checksum = copy_array(array, skip, writer, position)?;
-            require!(
-                self.manifest.checksums.get(&shape.name) == Some(&checksum),
-                "{} is damaged: it does not match the checksum in run.json; run that shard again with --force",
-                array.path.display()
-            );
+            require_checksum(array, &self.manifest, checksum)?;
         }
         if self.manifest.plan.kind != Kind::Waveforms {
             return Ok(Vec::new());
@@ -132,7 +131,7 @@ impl Part {
         let mut entries = read_entries(&self.folder)?;
         require!(
             entries.iter().map(|entry| entry.row).eq(self.manifest.plan.block()),
-            "the list of waveforms in {} is not that of its shard; run that shard again with --force",
+            "the list of waveforms in {} is not that of its shard",
             self.folder.display()
         );
         entries.drain(..skip as usize);

@@ -15,7 +15,8 @@
 //! ```
 //!
 //! [`waveforms`](waveforms()) writes the strain of each row in the same way. To keep the results in memory,
-//! give [`Row`]s to a [`Summarizer`].
+//! give [`Row`]s to a [`Summarizer`]. [`Results`] reads a finished run, [`show`] sums it up, and [`export`]
+//! writes it as text.
 
 mod array;
 mod array_file;
@@ -32,6 +33,7 @@ mod merge;
 mod output;
 mod report;
 mod row;
+mod row_waveform;
 mod run;
 mod runner;
 mod sensitivity;
@@ -39,6 +41,7 @@ mod summarize;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod view;
 mod waveforms;
 
 pub use array::ArrayShape;
@@ -48,15 +51,15 @@ pub use input::{Axis, Input, Rows, read_noise_curve};
 pub use job::{Job, Progress};
 pub use layout::{IdType, Layout};
 pub use merge::merge;
+pub use output::{COVARIANCE, Manifest, Results, StoredWaveform, check_destination};
 #[cfg(feature = "plot")]
-pub(crate) use output::Picture;
-pub use output::{COVARIANCE, Manifest, Results};
+pub(crate) use output::{Contents, Picture, waveform_paths};
 pub use report::Report;
 pub use row::{Fault, Row};
+pub use row_waveform::RowWaveform;
 pub use run::run;
 pub use sensitivity::Sensitivity;
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};
-#[cfg(feature = "cli")]
-pub(crate) use waveforms::RowWaveform;
+pub use view::{Overview, ShowOptions, export, show};
 pub use waveforms::{list_waveforms, waveforms};

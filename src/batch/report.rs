@@ -17,11 +17,13 @@ pub struct Report {
     pub manifest: Manifest,
     /// How many rows the folder already held.
     pub rows_kept: u64,
+    /// If the folder held this run finished but damaged, what the damage was. It is mended now.
+    pub mended: Option<String>,
 }
 
 impl Report {
     pub(super) fn new(folder: &Path, manifest: Manifest, rows_kept: u64) -> Self {
-        Self { folder: folder.to_owned(), manifest, rows_kept }
+        Self { folder: folder.to_owned(), manifest, rows_kept, mended: None }
     }
 
     pub(super) fn unchanged(folder: &Path, manifest: Manifest) -> Self {

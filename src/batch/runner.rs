@@ -66,15 +66,18 @@ pub(super) fn run_task(
 ) -> Result<Report> {
     let out = folder.path().to_owned();
     let plan = plan(input, job, task, &folder);
-    let writer = match output::open(folder, plan, &task.arrays(), &[input.path()], job.force)? {
+    let total = plan.rows();
+    let mut go_on = || progress(Progress { done: 0, total });
+    let opened = output::open(folder, plan, &task.arrays(), &[input.path()], job.force, &mut go_on)?;
+    let (writer, mended) = match opened {
         Opened::Finished(manifest) => return Ok(Report::unchanged(&out, *manifest)),
-        Opened::Unfinished(writer) => writer,
+        Opened::Unfinished { writer, damage } => (writer, damage),
     };
     let rows_kept = writer.written().rows;
     let mut attempt = Attempt::new(*writer);
     attempt.compute_rest(input, job, task, progress).map_err(Writer::advise)?;
     input.require_unchanged()?;
-    Ok(Report::new(&out, attempt.writer.finish()?, rows_kept))
+    Ok(Report { mended, ..Report::new(&out, attempt.writer.finish()?, rows_kept) })
 }
 
 /// The part of a run that this process does.
@@ -113,9 +116,10 @@ impl Attempt {
         let block_rows = task.block_rows();
         let mut reader = input.rows(first_row..block.end)?;
         let mut rows = reader.next_block(block_rows)?;
-        let mut unwritten = None;
+        let mut unwritten: Option<Computed> = None;
         while !rows.is_empty() || unwritten.is_some() {
-            if progress(Progress { done: self.written.rows, total }).is_break() {
+            let done = self.written.rows + unwritten.as_ref().map_or(0, |block| block.tally.rows());
+            if progress(Progress { done, total }).is_break() {
                 self.write(unwritten)?;
                 return Err(Error::Interrupted);
             }

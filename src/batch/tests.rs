@@ -86,7 +86,7 @@ fn a_measured_array_resumes_splits_and_merges() {
     assert!(matches!(run(&input, 1.0, "0/1", &path("resumed"), 2), Err(Error::Interrupted)));
     let refusal = run(&input, 2.0, "0/1", &path("resumed"), u64::MAX).unwrap_err().to_string();
     assert!(refusal.contains("factor is 1.0 in one and 2.0 in the other"), "{refusal}");
-    assert_eq!(run(&input, 1.0, "0/1", &path("resumed"), u64::MAX).unwrap().rows_kept, 3);
+    assert_eq!(run(&input, 1.0, "0/1", &path("resumed"), u64::MAX).unwrap().rows_kept, 2);
 
     run(&input, 1.0, "0/2", &path("first"), u64::MAX).unwrap();
     run(&input, 1.0, "1/2", &path("second"), u64::MAX).unwrap();

@@ -1,24 +1,28 @@
 //! A run of waveforms: one file for each row of an input.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::time::Instant;
+use std::sync::OnceLock;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::array::ArrayType;
 use super::column::Column;
 use super::input::Input;
 use super::job::{Job, Progress};
-use super::output::{Entry, Folder, Kind, Settings, file_checksum, read_listing, waveform_file};
+use super::output::{
+    Entry, Folder, Kind, Settings, file_checksum, read_entries, read_listing, waveform_file,
+};
 use super::report::Report;
 use super::row::Row;
+use super::row_waveform::RowWaveform;
 use super::runner::{Computed, Task, run_task};
 use super::tally::Tally;
 use crate::error::{Error, Result, require};
-use crate::inspiral::{Evolver, Inspiral, Status};
+use crate::inspiral::{Evolver, Flags, Inspiral, Status};
 use crate::records::Record;
-use crate::signal::{Waveform, WaveformOptions};
+use crate::signal::WaveformOptions;
 
 /// Writes the waveform of each row of `input` into the folder `out`, and lists them in `waveforms.json`.
 ///
@@ -39,7 +43,7 @@ pub fn waveforms(
     input.require(Column::Distance, "a waveform")?;
     let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
     let folder = Folder::lock(out, Kind::Waveforms)?;
-    let task = WaveformTask { evolver, sampling, out, warn: &warn };
+    let task = WaveformTask { evolver, sampling, out, warn: &warn, earlier: OnceLock::new() };
     run_task(input, job, &task, folder, &mut progress)
 }
 
@@ -48,59 +52,13 @@ pub fn list_waveforms(folder: &Path) -> Result<Value> {
     read_listing(folder)
 }
 
-/// The waveform of one row, ready to be saved.
-pub(crate) struct RowWaveform {
-    pub waveform: Waveform,
-    dt: f64,
-    started: Instant,
-    seconds_for_amplitudes: f64,
-}
-
-impl RowWaveform {
-    /// Evolves the row and solves its amplitudes. A row that cannot run is an input error.
-    pub fn new(evolver: &Evolver, row: &Row, sampling: &WaveformOptions) -> Result<Self> {
-        let started = Instant::now();
-        let system = row.system().map_err(|fault| Error::Input(fault.cause))?;
-        let options = row.waveform_options(sampling).map_err(|fault| Error::Input(fault.cause))?;
-        let waveform = Waveform::new(evolver, &system, &options)?;
-        Ok(Self {
-            waveform,
-            dt: options.dt,
-            started,
-            seconds_for_amplitudes: started.elapsed().as_secs_f64(),
-        })
-    }
-
-    /// Writes the samples to `path`, and describes them. `progress` gets the number written so far.
-    pub fn save(&self, path: &Path, progress: impl FnMut(usize) -> ControlFlow<()>) -> Result<Record> {
-        let waveform = &self.waveform;
-        waveform.save(path, progress)?;
-        let inspiral = waveform.inspiral();
-        let details = [
-            ("file", json!(path.display().to_string())),
-            ("samples", json!(waveform.samples())),
-            ("dt", json!(self.dt)),
-            ("longest_dt", json!(waveform.longest_dt())),
-            ("p0", json!(inspiral.p0)),
-            ("e0", json!(inspiral.e0)),
-            ("status", json!(inspiral.status.code())),
-            ("flags", json!(inspiral.flags.bits())),
-            ("linear_until", json!(inspiral.linear_until)),
-            ("modes", json!(waveform.modes())),
-            ("harmonics", json!(waveform.harmonics())),
-            ("amplitude_nodes", json!(waveform.amplitude_nodes())),
-            ("seconds_for_amplitudes", json!(self.seconds_for_amplitudes)),
-            ("seconds", json!(self.started.elapsed().as_secs_f64())),
-        ];
-        Ok(details.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
-    }
-}
-
 struct WaveformTask<'a> {
     evolver: Evolver,
     sampling: &'a WaveformOptions,
     out: &'a Path,
     warn: &'a (dyn Fn(&str) + Sync),
+    /// The entries, by row, of the damaged run that this one mends. Any other run's list has been removed.
+    earlier: OnceLock<BTreeMap<u64, Entry>>,
 }
 
 impl Task for WaveformTask<'_> {
@@ -127,6 +85,11 @@ impl Task for WaveformTask<'_> {
         let mut entries = Vec::new();
         let mut tally = Tally::default();
         for row in rows {
+            if let Some((entry, inspiral)) = self.intact(row)? {
+                tally.count(row, &inspiral, String::new);
+                entries.push(entry);
+                continue;
+            }
             let mut entry =
                 Entry { details: Record::new(), row: row.index, id: row.id.clone(), checksum: None };
             match self.write(row, &mut entry) {
@@ -146,16 +109,30 @@ impl Task for WaveformTask<'_> {
 }
 
 impl WaveformTask<'_> {
+    /// The entry of a row whose waveform is in the folder already, and how its inspiral ended.
+    fn intact(&self, row: &Row) -> Result<Option<(Entry, Inspiral)>> {
+        let earlier = self.earlier.get_or_init(|| entries_by_row(self.out));
+        let Some(entry) = earlier.get(&row.index).filter(|entry| entry.checksum.is_some()) else {
+            return Ok(None);
+        };
+        let number = |key: &str| entry.details.get(key).and_then(Value::as_u64);
+        let code = number("status");
+        let status = Status::ALL.iter().find(|status| Some(status.code().into()) == code);
+        let (Some(&status), Some(flags)) = (status, number("flags")) else { return Ok(None) };
+        let inspiral = Inspiral { flags: Flags(flags as u32), ..Inspiral::failed(status) };
+        Ok(entry.holds_in(self.out)?.then(|| (entry.clone(), inspiral)))
+    }
+
     /// Writes the file of a row, and describes it in `entry`.
     fn write(&self, row: &Row, entry: &mut Entry) -> Result<Inspiral> {
         let prepared = RowWaveform::new(&self.evolver, row, self.sampling)?;
-        for warning in prepared.waveform.warnings() {
+        for warning in prepared.waveform().warnings() {
             (self.warn)(&format!("row {}: {warning}", row.index));
         }
         let path = self.out.join(waveform_file(row.index));
-        entry.details = prepared.save(&path, |_| ControlFlow::Continue(()))?;
+        entry.details = prepared.save_samples(&path, |_| ControlFlow::Continue(()))?;
         entry.checksum = Some(file_checksum(&path)?);
-        Ok(*prepared.waveform.inspiral())
+        Ok(*prepared.waveform().inspiral())
     }
 
     /// The status under which a row with no waveform is counted.
@@ -172,4 +149,9 @@ impl WaveformTask<'_> {
         let status = self.evolver.evolve(&[system])?.inspirals[0].status;
         Ok(if status.ran() { Status::Unresolved } else { status })
     }
+}
+
+/// The entries of the folder's list. There are none if it is missing or damaged.
+fn entries_by_row(folder: &Path) -> BTreeMap<u64, Entry> {
+    read_entries(folder).unwrap_or_default().into_iter().map(|entry| (entry.row, entry)).collect()
 }

@@ -3,9 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
-
-use super::{print, progress};
+use super::print;
+use super::progress::Meter;
 use crate::batch::{Findings, Input, Progress, Report};
 use crate::error::Result;
 
@@ -44,27 +43,24 @@ pub(super) fn open_input(path: &Path) -> Result<Input> {
     Ok(input)
 }
 
-/// Gives `work` a progress callback that draws a bar.
+/// Gives `work` a progress callback that feeds the `meter`, and warns if the work had to mend its folder.
+pub(super) fn with_meter(
+    meter: &Meter,
+    work: impl FnOnce(&mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<Report>,
+) -> Result<Report> {
+    let report = work(&mut |progress| {
+        meter.set(progress.done, progress.total);
+        ControlFlow::Continue(())
+    })?;
+    if let Some(damage) = &report.mended {
+        meter.warn(&format!("{damage}; it has been made again"));
+    }
+    Ok(report)
+}
+
+/// The same with a meter of its own, which counts rows.
 pub(super) fn with_bar(
     work: impl FnOnce(&mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<Report>,
 ) -> Result<Report> {
-    let mut bar: Option<ProgressBar> = None;
-    let report = work(&mut |progress| {
-        match &bar {
-            Some(bar) => bar.set_position(progress.done),
-            None => bar = Some(start_bar(progress)),
-        }
-        ControlFlow::Continue(())
-    });
-    if let Some(bar) = bar {
-        bar.finish_and_clear();
-    }
-    report
-}
-
-fn start_bar(Progress { done, total }: Progress) -> ProgressBar {
-    let bar = progress::bar(total, "rows").with_position(done);
-    // The rows that an earlier attempt wrote must not count in the estimate of the time left.
-    bar.reset_eta();
-    bar
+    with_meter(&Meter::start("rows"), work)
 }

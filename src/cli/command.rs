@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-use super::{bench, devices, flux, merge, mode, orbit, plot, print, run, table, waveform};
-use crate::Error;
+use super::{bench, devices, export, flux, merge, mode, orbit, plot, print, run, show, table, waveform};
+use crate::{Error, Result};
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;
@@ -20,7 +20,11 @@ enum Command {
     Run(run::Args),
     /// Join the shards of a run
     Merge(merge::Args),
-    /// Draw a run as SVG pictures
+    /// Print the counts, the ranges and the first rows of a run
+    Show(show::Args),
+    /// Write the results of a run as CSV or ECSV
+    Export(export::Args),
+    /// Draw a run or a waveform as SVG pictures
     Plot(plot::Args),
     /// The strain of one system, or of each row of a catalogue
     Waveform(waveform::Args),
@@ -52,6 +56,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     let result = match command {
         Command::Run(args) => run::run(args),
         Command::Merge(args) => merge::run(args),
+        Command::Show(args) => show::run(args),
+        Command::Export(args) => export::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Waveform(args) => waveform::run(args),
         Command::Orbit(args) => orbit::run(args),
@@ -63,7 +69,12 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         #[cfg(all(feature = "gpu", target_os = "linux"))]
         Command::Shaders(args) => super::shaders::run(args),
     };
-    let Err(error) = result else { return SUCCESS };
+    exit_status(result)
+}
+
+/// The exit status of a command with this result. It prints the error, if there is one.
+fn exit_status(result: Result<()>) -> u8 {
+    let Err(error) = result.and(print::take_failure()) else { return SUCCESS };
     print::note(&format!("error: {error}"));
     if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILURE }
 }
@@ -82,10 +93,14 @@ fn allow_minus_sign(arg: clap::Arg) -> clap::Arg {
 
 /// Prints the help, the version, or what is wrong with the arguments. Returns the exit status.
 fn print_usage(error: &clap::Error) -> u8 {
+    if !error.use_stderr() {
+        print::record(error.print());
+        return exit_status(Ok(()));
+    }
     if error.kind() == ErrorKind::ValueValidation {
         print::note(error.to_string().lines().next().unwrap_or_default());
     } else {
         let _ = error.print();
     }
-    if error.use_stderr() { BAD_INPUT } else { SUCCESS }
+    BAD_INPUT
 }

@@ -6,6 +6,7 @@ mod command;
 mod detection;
 mod devices;
 mod evolution;
+mod export;
 mod flux;
 mod machine;
 mod merge;
@@ -17,6 +18,7 @@ mod progress;
 mod run;
 #[cfg(all(feature = "gpu", target_os = "linux"))]
 mod shaders;
+mod show;
 mod table;
 mod waveform;
 

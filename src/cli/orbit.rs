@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use super::print;
+use crate::atomic::remove_abandoned;
+use crate::endings::require_honest;
 use crate::{Matching, Orbit, Result, npy, records};
 
 /// A number that keeps its text, since `--digits` reads more of it than `f64` holds.
@@ -67,6 +69,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<()> {
     let orbit = args.orbit.orbit()?;
     if let (Some(count), Some(path)) = (args.samples, &args.out) {
+        require_honest(path, &["npy"], "the samples are an NPY array: end the name in .npy")?;
+        remove_abandoned(path);
         let fields = ["t", "r", "phi", "delta_t", "delta_r", "delta_phi"];
         npy::write_records(path, fields, &orbit.samples(count, args.fixed)?)?;
     }

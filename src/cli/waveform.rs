@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::batch::{open_input, with_bar};
+use super::batch::{open_input, with_meter};
 use super::evolution::Evolution;
 use super::machine::Machine;
-use super::{print, progress};
+use super::print;
+use super::progress::Meter;
 use crate::batch::{self, Column, Job, Row, RowWaveform};
 use crate::error::require;
 use crate::{Evolver, Precision, Result, Shard, WaveformOptions};
@@ -18,7 +19,7 @@ pub(super) struct Args {
     catalogue: Option<PathBuf>,
     #[command(flatten)]
     system: OneSystem,
-    /// The NPY file; for a catalogue, the folder that gets one file a row
+    /// The NPY file, beside which FILE.json gets dt and the parameters; for a catalogue, the folder that gets one file a row
     #[arg(long, value_name = "FILE|DIR")]
     out: PathBuf,
     /// Seconds between samples
@@ -168,27 +169,33 @@ impl Args {
     }
 
     fn write_one(&self, job: &Job, row: &Row) -> Result<()> {
+        RowWaveform::check_name(&self.out)?;
         let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
+        let meter = Meter::start("samples");
         let prepared = RowWaveform::new(&evolver, row, &self.sampling())?;
-        for warning in prepared.waveform.warnings() {
-            print::warning(&warning);
+        for warning in prepared.waveform().warnings() {
+            meter.warn(&warning);
         }
-        let bar = progress::bar(prepared.waveform.samples() as u64, "samples");
-        let saved = prepared.save(&self.out, |done| {
-            bar.set_position(done as u64);
+        let total = prepared.waveform().samples() as u64;
+        meter.set(0, total);
+        let details = prepared.save(&self.out, |done| {
+            meter.set(done as u64, total);
             ControlFlow::Continue(())
-        });
-        bar.finish_and_clear();
-        print::object(saved?, self.json);
+        })?;
+        drop(meter);
+        print::object(details, self.json);
         Ok(())
     }
 
     fn write_catalogue(&self, job: &Job, catalogue: &Path) -> Result<()> {
         let input = open_input(catalogue)?;
         let sampling = self.sampling();
-        let report = with_bar(|progress| {
-            batch::waveforms(&input, job, &sampling, &self.out, print::warning, progress)
+        let meter = Meter::start("waveforms");
+        let warn = |warning: &str| meter.warn(warning);
+        let report = with_meter(&meter, |progress| {
+            batch::waveforms(&input, job, &sampling, &self.out, warn, progress)
         })?;
+        drop(meter);
         let rows = report.manifest.rows();
         let written = report.manifest.counts().ran();
         // A shard has no rows if there are more shards than rows.

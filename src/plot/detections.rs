@@ -8,6 +8,8 @@ use crate::inspiral::Flags;
 pub(super) struct Detections<'a> {
     pub results: &'a Results,
     pub count: u64,
+    /// How many of them were cut at the table's edge.
+    pub cut: u64,
     least_snr: f64,
 }
 
@@ -18,23 +20,25 @@ impl<'a> Detections<'a> {
             return Ok(None);
         }
         for least_snr in [Findings::LOUD_SNR, 0.0] {
-            let mut detections = Self { results, count: 0, least_snr };
             let mut count = 0;
-            detections.scan(&[], |_, _| count += 1)?;
-            detections.count = count;
+            let mut cut = 0;
+            Self { results, count, cut, least_snr }.scan(&[], |_, flags| {
+                count += 1;
+                cut += u64::from(flags.contains(Flags::STARTS_AT_EDGE));
+            })?;
             if count > 0 {
-                return Ok(Some(detections));
+                return Ok(Some(Self { results, count, cut, least_snr }));
             }
         }
         Ok(None)
     }
 
-    /// Calls `visit` with each row's values of `fields`, and with whether its errors are rough.
-    pub fn scan(&self, fields: &[&str], mut visit: impl FnMut(&[f64], bool)) -> Result<()> {
+    /// Calls `visit` with each row's values of `fields`, and with its flags.
+    pub fn scan(&self, fields: &[&str], mut visit: impl FnMut(&[f64], Flags)) -> Result<()> {
         self.results.scan(&[&["snr_sky", "sigma_chi2", "flags"], fields].concat(), |_, values| {
             let [snr, sigma, flags, values @ ..] = values else { return };
             if *snr >= self.least_snr && !sigma.is_nan() {
-                visit(values, Flags(*flags as u32).contains(Flags::ROUGH_ERRORS));
+                visit(values, Flags(*flags as u32));
             }
         })
     }

@@ -6,8 +6,8 @@ use plotters::prelude::*;
 
 use super::colours::{DEEP_BLUE, VERMILION};
 use super::figure::{self, Area, Drawn, FONT};
-use super::labels;
 use super::scale::Scale;
+use super::{labels, marks};
 use crate::batch::{COVARIANCE, Results};
 use crate::error::{Error, Result, require};
 use crate::inspiral::Flags;
@@ -26,7 +26,7 @@ const LEVELS: [(f64, f64); 2] = [(0.95, 0.2), (0.68, 0.35)];
 const REACH: f64 = 2.9;
 
 /// The straight pieces of an ellipse.
-const PIECES: u32 = 72;
+const PIECES: u32 = 120;
 
 /// The side of a panel, and the room for the labels of the axes.
 const CELL: u32 = 330;
@@ -122,18 +122,18 @@ impl Errors {
         let area = body.clone().shrink((corner.0 - left, corner.1), (size + left, size + below));
         let (across, x_label) = self.axis(x);
         let (up, y_label) = self.axis(y);
-        let mut chart = figure::framed_axes(&area, (across, &x_label), (up, &y_label), [below, left])?;
+        let chart = figure::framed_axes(&area, (across, &x_label), (up, &y_label), [below, left])?;
 
         for (probability, opacity) in LEVELS {
             let outline = self.outline(&self.covariance, [x, y], probability);
-            chart.draw_series([Polygon::new(outline.clone(), DEEP_BLUE.mix(opacity).filled())])?;
-            chart.draw_series([PathElement::new(outline, DEEP_BLUE.stroke_width(2))])?;
+            marks::line(&chart, outline.clone(), DEEP_BLUE.mix(opacity).filled())?;
+            marks::line(&chart, outline, DEEP_BLUE.stroke_width(2))?;
         }
         let Some(known) = &self.with_known_spin else { return Ok(()) };
         if x != Chi2 && y != Chi2 && known.is_measured(x) && known.is_measured(y) {
             for (probability, _) in LEVELS {
                 let outline = self.outline(known, [x, y], probability);
-                chart.draw_series([PathElement::new(outline, VERMILION.stroke_width(3))])?;
+                marks::line(&chart, outline, VERMILION.stroke_width(3))?;
             }
         }
         Ok(())
@@ -202,7 +202,8 @@ fn symbol_and_unit(parameter: Parameter) -> (&'static str, &'static str) {
         P0 => ("p₀", "M"),
         E0 => ("e₀", ""),
         Chi2 => ("χ₂", ""),
-        SkyPolar | SkyAzimuth => (parameter.name(), "rad"),
+        SkyPolar => (" ecliptic polar angle", "rad"),
+        SkyAzimuth => (" ecliptic azimuth", "rad"),
         other => (other.name(), ""),
     }
 }
@@ -240,7 +241,11 @@ pub(super) fn draw(results: &Results, row: u64) -> Result<String> {
     if Flags(flags as u32).contains(Flags::ROUGH_ERRORS) {
         title += "; they are only rough (flag 32)";
     }
-    figure::page(&title, (LEFT + CELL * CELLS + 30, CELL * CELLS + BELOW + 10), |body| errors.draw(body))
+    let is_cut = Flags(flags as u32).contains(Flags::STARTS_AT_EDGE);
+    let note = is_cut.then(|| "It is cut at the table's edge, so it is shorter than asked for".to_owned());
+    figure::page(&title, note.as_slice(), (LEFT + CELL * CELLS + 30, CELL * CELLS + BELOW + 10), |body| {
+        errors.draw(body)
+    })
 }
 
 #[cfg(test)]

@@ -1,13 +1,12 @@
 //! The distributions of a survey's errors.
 
-use plotters::prelude::*;
-
 use super::colours::{DEEP_BLUE, GREY, VERMILION};
 use super::detections::Detections;
 use super::figure::{self, Area, Drawn};
-use super::labels;
 use super::scale::Scale;
+use super::{labels, marks};
 use crate::error::Result;
+use crate::inspiral::Flags;
 
 /// What one panel shows.
 struct Quantity {
@@ -59,10 +58,10 @@ impl Quantity {
     /// Calls `visit` with each row's value, and with whether it is rough. A held parameter has no value.
     fn scan(&self, detections: &Detections, mut visit: impl FnMut(f64, bool)) -> Result<()> {
         let fields: Vec<_> = [self.field].into_iter().chain(self.divisor).collect();
-        detections.scan(&fields, |values, is_rough| {
+        detections.scan(&fields, |values, flags| {
             let value = values[0] / values.get(1).unwrap_or(&1.0);
             if value > 0.0 {
-                visit(value, is_rough);
+                visit(value, flags.contains(Flags::ROUGH_ERRORS));
             }
         })
     }
@@ -111,12 +110,10 @@ impl Distribution {
     }
 
     fn count(&mut self, value: f64, is_rough: bool) {
-        let share = self.scale.share(value);
-        if !(0.0..1.0).contains(&share) {
+        let Some(bin) = self.scale.bin(value, self.all.len()) else {
             self.outside += 1;
             return;
-        }
-        let bin = (share * self.all.len() as f64) as usize;
+        };
         self.all[bin] += 1;
         self.sound[bin] += u64::from(!is_rough);
     }
@@ -128,24 +125,14 @@ impl Distribution {
             outside => format!("sources ({outside} off the axis)"),
         };
         let counts = Scale::new(0.0, top, false);
-        let mut chart = figure::axes(area, (self.scale, self.quantity.label), (counts, &sources))?;
+        let chart = figure::axes(area, (self.scale, self.quantity.label), (counts, &sources))?;
         let colour = if self.quantity.is_about_spin { VERMILION } else { DEEP_BLUE };
-        chart.draw_series(self.bars(&self.all, GREY))?;
-        chart.draw_series(self.bars(&self.sound, colour))?;
+        marks::bars(&chart, self.scale, &self.all, GREY)?;
+        marks::bars(&chart, self.scale, &self.sound, colour)?;
         if self.quantity.is_about_spin {
-            figure::threshold(&mut chart, [(1.0, 0.0), (1.0, top)])?;
+            marks::threshold(&chart, [(1.0, 0.0), (1.0, top)])?;
         }
         figure::corner_note(&chart, &format!("median {}", labels::rounded(self.median, 2)))
-    }
-
-    fn bars(&self, counts: &[u64], colour: RGBColor) -> Vec<Rectangle<(f64, f64)>> {
-        let edge = |bin: usize| self.scale.at(bin as f64 / counts.len() as f64);
-        let filled = counts.iter().enumerate().filter(|&(_, &count)| count > 0);
-        filled
-            .map(|(bin, &count)| {
-                Rectangle::new([(edge(bin), 0.0), (edge(bin + 1), count as f64)], colour.filled())
-            })
-            .collect()
     }
 }
 
@@ -158,7 +145,10 @@ pub(super) fn draw(detections: &Detections) -> Result<String> {
     if distributions.iter().any(|distribution| distribution.all != distribution.sound) {
         title += "; rough errors in grey";
     }
-    figure::panels(&title, distributions.len(), 3, PANEL_SIZE, |position, area| {
+    let cut = detections.cut;
+    let note =
+        (cut > 0).then(|| format!("Among them are {cut} cut at the table's edge, so shorter than asked for"));
+    figure::panels(&title, note.as_slice(), distributions.len(), 3, PANEL_SIZE, |position, area| {
         distributions[position].draw(area)
     })
 }

@@ -1,58 +1,93 @@
 //! What all pictures share: the page, its panels and their axes. Lengths are in pixels.
 
+use std::convert::Infallible;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::canvas::{Canvas, LINE_HEIGHT};
 use super::scale::Scale;
 use crate::error::{Error, Result};
 
-pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(super) type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
-pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub(super) type Area<'a> = DrawingArea<Canvas<'a>, Shift>;
+pub(super) type Chart<'a, 'b> = ChartContext<'a, Canvas<'b>, Cartesian2d<Scale, Scale>>;
+pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<Infallible>>;
 
 pub(super) const FONT: &str = "sans-serif";
 
 const TITLE_HEIGHT: u32 = 64;
+const INDENT: u32 = 30;
+
+const NOTE_SIZE: u32 = 25;
+const NOTE_HEIGHT: u32 = 32;
+const NOTE_COLOUR: RGBColor = RGBColor(70, 70, 70);
+
+/// The mean width of a letter over the size of its font, in a wide font such as DejaVu Sans.
+const LETTER_WIDTH: f64 = 0.57;
 
 const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
 
 /// The width that the label of a tick on a horizontal axis needs, and the most such ticks.
-const TICK_WIDTH: u32 = 70;
+const TICK_WIDTH: u32 = 72;
 const MOST_TICKS: u32 = 7;
 
-/// The SVG of a page with a title, under which `draw` has an area of this size.
+/// The SVG of a page with a title and some `notes`, under which `draw` has an area of this size.
 pub(super) fn page(
     title: &str,
+    notes: &[String],
     (width, height): (u32, u32),
     draw: impl FnOnce(&Area) -> Drawn,
 ) -> Result<String> {
+    let lines: Vec<_> = notes.iter().flat_map(|note| wrapped(note, width - 2 * INDENT)).collect();
+    let heading_height = TITLE_HEIGHT + NOTE_HEIGHT * lines.len() as u32;
     let mut svg = String::new();
-    draw_page(&mut svg, title, (width, height + TITLE_HEIGHT), draw)
-        .map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
-    // Smoothed edges would show as seams between neighbouring cells.
-    Ok(svg.replace("<rect ", "<rect shape-rendering=\"crispEdges\" "))
+    let root = Canvas::new(&mut svg, (width, heading_height + height)).into_drawing_area();
+    let (top, body) = root.split_vertically(heading_height);
+    let drawn = root.fill(&WHITE).and_then(|()| heading(&top, title, &lines));
+    let drawn = drawn.and_then(|()| draw(&body)).and_then(|()| root.present());
+    drawn.map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
+    Ok(svg)
 }
 
-fn draw_page(svg: &mut String, title: &str, size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Drawn {
-    let root = SVGBackend::with_string(svg, size).into_drawing_area();
-    let (top, body) = root.split_vertically(TITLE_HEIGHT);
-    root.fill(&WHITE)?;
-    top.draw_text(title, &(FONT, 32).into(), (30, 22))?;
-    draw(&body)?;
-    root.present()
+fn heading(area: &Area, title: &str, lines: &[String]) -> Drawn {
+    area.draw_text(title, &(FONT, 32).into(), (INDENT as i32, 22))?;
+    let font = TextStyle::from((FONT, NOTE_SIZE)).color(&NOTE_COLOUR);
+    for (position, line) in lines.iter().enumerate() {
+        let y = TITLE_HEIGHT + NOTE_HEIGHT * position as u32;
+        area.draw_text(line, &font, (INDENT as i32, y as i32))?;
+    }
+    Ok(())
+}
+
+/// About how wide a text is in a font of this size. The reader's program chooses the font.
+pub(super) fn text_width(text: &str, size: u32) -> u32 {
+    (LETTER_WIDTH * f64::from(size) / LINE_HEIGHT * text.chars().count() as f64) as u32
+}
+
+/// A note, broken after commas into lines that fit this width.
+fn wrapped(note: &str, width: u32) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for part in note.split_inclusive(", ") {
+        match lines.last_mut() {
+            Some(line) if text_width(line, NOTE_SIZE) + text_width(part, NOTE_SIZE) <= width => *line += part,
+            _ => lines.push(part.to_owned()),
+        }
+    }
+    lines
 }
 
 /// A page of `count` panels of one size, in this many `columns`. `draw` gets the position of each.
 pub(super) fn panels(
     title: &str,
+    notes: &[String],
     count: usize,
     columns: usize,
     (width, height): (u32, u32),
     draw: impl Fn(usize, &Area) -> Drawn,
 ) -> Result<String> {
     let rows = count.div_ceil(columns).max(1);
-    page(title, (width * columns as u32, height * rows as u32), |body| {
+    page(title, notes, (width * columns as u32, height * rows as u32), |body| {
         let areas = body.split_evenly((rows, columns));
         for (position, area) in areas.iter().take(count).enumerate() {
             draw(position, area)?;
@@ -65,9 +100,9 @@ pub(super) fn panels(
 pub(super) fn axes<'a, 'b>(area: &'a Area<'b>, x: (Scale, &str), y: (Scale, &str)) -> Drawn<Chart<'a, 'b>> {
     let mut chart = ChartBuilder::on(area)
         .margin(16)
-        .margin_right(32)
+        .margin_right(44)
         .x_label_area_size(70)
-        .y_label_area_size(112)
+        .y_label_area_size(124)
         .build_cartesian_2d(x.0, y.0)?;
     let ticks = (chart.plotting_area().dim_in_pixel().0 / TICK_WIDTH).min(MOST_TICKS);
     label(&mut chart, [x.1, y.1], [ticks as usize, 8])?;
@@ -105,11 +140,6 @@ fn label(chart: &mut Chart, names: [&str; 2], ticks: [usize; 2]) -> Drawn {
         .x_desc(names[0])
         .y_desc(names[1])
         .draw()
-}
-
-/// A dashed line between two points, which marks a value that decides something.
-pub(super) fn threshold(chart: &mut Chart, ends: [(f64, f64); 2]) -> Drawn {
-    chart.draw_series(DashedLineSeries::new(ends, 10, 6, BLACK.stroke_width(2))).map(drop)
 }
 
 /// A few words in the top right corner of a chart.

@@ -2,11 +2,11 @@
 
 use plotters::prelude::*;
 
-use super::colours::{COLOURS, map_colour};
+use super::colours::{DEEP_BLUE, VERMILION, map_colour};
 use super::figure::{self, Area, Drawn, FONT};
-use super::labels;
 use super::rows::{is_worth_showing, present, scan_ran};
 use super::scale::Scale;
+use super::{labels, marks, notes};
 use crate::batch::{Axis, Picture, Results};
 use crate::error::Result;
 
@@ -33,7 +33,7 @@ const MAX_MARKED_POINTS: usize = 50;
 const PANEL_SIZE: (u32, u32) = (940, 660);
 
 /// The width of the bar that explains a map's colours, and the number of colours on it.
-const KEY_WIDTH: u32 = 180;
+const KEY_WIDTH: u32 = 190;
 const KEY_STEPS: u32 = 64;
 
 /// An axis of the grid, cut into cells of whole points.
@@ -67,8 +67,9 @@ impl Side<'_> {
     }
 }
 
-/// The picture of a grid's first one or two axes, or `None` if the run is no grid.
-pub(super) fn draw(results: &Results) -> Result<Option<(Picture, String)>> {
+/// The picture of a grid's first one or two axes, or `None` if the run is no grid. `shared` says what
+/// all rows have in common.
+pub(super) fn draw(results: &Results, shared: &[String]) -> Result<Option<(Picture, String)>> {
     let axes: Vec<_> = results.manifest().grid().iter().filter(|axis| axis.points > 1).collect();
     let most_cells = if axes.len() == 1 { MAX_CURVE_CELLS } else { MAX_MAP_CELLS };
     let mut sides = Vec::new();
@@ -79,46 +80,90 @@ pub(super) fn draw(results: &Results) -> Result<Option<(Picture, String)>> {
     if sides.is_empty() {
         return Ok(None);
     }
-    let panels = means(results, &sides)?;
+    let cells = Cells::new(results, &sides)?;
 
-    let mut title = format!("A grid of {} rows; blank where none ran", results.manifest().rows());
-    if axes.len() > 2 {
-        let others: Vec<_> = axes[2..].iter().map(|axis| axis.column.as_str()).collect();
-        title += &format!("; the mean over {}", others.join(" and "));
+    let rows = results.manifest().rows();
+    let mut title = format!("A grid of {rows} rows");
+    if results.manifest().counts().ran() < results.manifest().grid().iter().map(|axis| axis.points).product()
+    {
+        title += "; blank where none ran";
     }
-    let svg = figure::panels(&title, panels.len(), 2, PANEL_SIZE, |position, area| {
-        let (field, means) = &panels[position];
+    let mut notes = shared.to_vec();
+    if axes.len() > 2 {
+        let others: Vec<_> = axes[2..].iter().map(|axis| labels::field(&axis.column)).collect();
+        notes.push(format!("Each cell is the mean over {}", others.join(", and over ")));
+    }
+    notes.extend(notes::cut_rows(results, "Crosses"));
+    if sides.len() == 1 && cells.panels.iter().any(Panel::has_values_beyond) {
+        notes.push("Arrowheads: values beyond the axis, such as 0 on a logarithmic one".to_owned());
+    }
+    let svg = figure::panels(&title, &notes, cells.panels.len(), 2, PANEL_SIZE, |position, area| {
+        let panel = &cells.panels[position];
         match &sides[..] {
-            [x, y] => map(area, x, y, labels::field(field), means),
-            _ => curve(area, &sides[0], labels::field(field), means),
+            [x, y] => map(area, x, y, panel, &cells.are_cut),
+            _ => curve(area, &sides[0], panel, &cells.are_cut),
         }
     })?;
     Ok(Some((if sides.len() == 2 { Picture::Map } else { Picture::Curves }, svg)))
 }
 
-/// Each field that is worth showing, with its mean in each cell. The mean is NaN where no row has a value.
-fn means(results: &Results, sides: &[Side]) -> Result<Vec<(&'static str, Vec<f64>)>> {
-    let axis_columns: Vec<_> = sides.iter().map(|side| side.axis.column.as_str()).collect();
-    let mut fields = present(results, &FIELDS);
-    fields.retain(|field| !axis_columns.contains(field));
-    let cells = sides.iter().map(Side::cells).product();
-    let mut sums = vec![vec![0.0; cells]; fields.len()];
-    let mut counts = sums.clone();
-    scan_ran(results, &fields, |row, values| {
-        let cell = cell_of(sides, results.manifest().first_row() + row);
-        for (field, value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            sums[field][cell] += value;
-            counts[field][cell] += 1.0;
-        }
-    })?;
-    let mut panels = Vec::new();
-    for ((field, sums), counts) in fields.into_iter().zip(sums).zip(counts) {
-        let means: Vec<_> = sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect();
-        if is_worth_showing(field, &means) {
-            panels.push((field, means));
-        }
+/// One field over the cells.
+struct Panel {
+    label: &'static str,
+    /// The mean in each cell. It is NaN where no row has a value.
+    means: Vec<f64>,
+    scale: Scale,
+}
+
+impl Panel {
+    /// The scale with the margins that a curve needs.
+    fn axis(&self) -> Scale {
+        self.scale.padded(0.05)
     }
-    Ok(panels)
+
+    fn has_values_beyond(&self) -> bool {
+        self.means.iter().any(|&mean| !mean.is_nan() && !self.axis().contains(mean))
+    }
+}
+
+/// What the cells of a grid hold.
+struct Cells {
+    /// The fields that are worth showing.
+    panels: Vec<Panel>,
+    /// For each cell, whether one of its rows was cut at the table's edge.
+    are_cut: Vec<bool>,
+}
+
+impl Cells {
+    fn new(results: &Results, sides: &[Side]) -> Result<Self> {
+        let axis_columns: Vec<_> = sides.iter().map(|side| side.axis.column.as_str()).collect();
+        let mut fields = present(results, &FIELDS);
+        fields.retain(|field| !axis_columns.contains(field));
+        let cells = sides.iter().map(Side::cells).product();
+        let mut sums = vec![vec![0.0; cells]; fields.len()];
+        let mut counts = sums.clone();
+        let mut are_cut = vec![false; cells];
+        scan_ran(results, &fields, |ran, values| {
+            let cell = cell_of(sides, results.manifest().first_row() + ran.row);
+            are_cut[cell] |= ran.is_cut;
+            for (field, value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+                sums[field][cell] += value;
+                counts[field][cell] += 1.0;
+            }
+        })?;
+        let mut panels = Vec::new();
+        for ((field, sums), counts) in fields.into_iter().zip(sums).zip(counts) {
+            let means: Vec<_> = sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect();
+            if is_worth_showing(field, &means) {
+                panels.push(Panel {
+                    label: labels::field(field),
+                    scale: Scale::suiting(means.clone()),
+                    means,
+                });
+            }
+        }
+        Ok(Self { panels, are_cut })
+    }
 }
 
 /// The cell that a row of the grid falls in. The last side varies fastest.
@@ -126,31 +171,51 @@ fn cell_of(sides: &[Side], row: u64) -> usize {
     sides.iter().fold(0, |cell, side| cell * side.cells() + side.cell(row))
 }
 
-fn curve(area: &Area, x: &Side, label: &str, means: &[f64]) -> Drawn {
-    let values = Scale::suiting(means.to_vec()).padded(0.05);
-    let mut chart = figure::axes(area, x.labelled(), (values, label))?;
+fn curve(area: &Area, x: &Side, panel: &Panel, are_cut: &[bool]) -> Drawn {
+    let values = panel.axis();
+    let chart = figure::axes(area, x.labelled(), (values, panel.label))?;
     let points: Vec<_> =
-        means.iter().enumerate().map(|(cell, &mean)| (x.value(cell as f64 + 0.5), mean)).collect();
+        panel.means.iter().enumerate().map(|(cell, &mean)| (x.value(cell as f64 + 0.5), mean)).collect();
     for stretch in points.split(|&(_, mean)| !values.contains(mean)) {
-        let series = LineSeries::new(stretch.iter().copied(), COLOURS[0].filled().stroke_width(3));
-        chart.draw_series(series.point_size(if points.len() <= MAX_MARKED_POINTS { 5 } else { 1 }))?;
+        marks::line(&chart, stretch.iter().copied(), DEEP_BLUE.stroke_width(3))?;
+        if let [alone] = *stretch {
+            marks::point(&chart, alone, DEEP_BLUE.into(), false)?;
+        }
+    }
+    for (&point, &is_cut) in points.iter().zip(are_cut) {
+        let colour = if is_cut { VERMILION } else { DEEP_BLUE };
+        if !values.contains(point.1) {
+            marks::beyond(&chart, point, colour)?;
+        } else if is_cut || points.len() <= MAX_MARKED_POINTS {
+            marks::point(&chart, point, colour.into(), is_cut)?;
+        }
     }
     Ok(())
 }
 
-fn map(area: &Area, x: &Side, y: &Side, label: &str, means: &[f64]) -> Drawn {
-    let values = Scale::suiting(means.to_vec());
+fn map(area: &Area, x: &Side, y: &Side, panel: &Panel, are_cut: &[bool]) -> Drawn {
     let (plot, bar) = area.split_horizontally(area.dim_in_pixel().0 - KEY_WIDTH);
     let mut chart = figure::axes(&plot, x.labelled(), y.labelled())?;
+    let (width, height) = chart.plotting_area().dim_in_pixel();
+    let cell_size = (width / x.cells() as u32).min(height / y.cells() as u32);
+    let cross_size = (cell_size / 4).clamp(2, 7);
     let mut rectangles = Vec::new();
-    for (cell, &mean) in means.iter().enumerate().filter(|(_, mean)| mean.is_finite()) {
+    let mut crosses = Vec::new();
+    for (cell, &mean) in panel.means.iter().enumerate().filter(|(_, mean)| mean.is_finite()) {
         let across = (cell / y.cells()) as f64;
         let up = (cell % y.cells()) as f64;
         let corners = [(x.value(across), y.value(up)), (x.value(across + 1.0), y.value(up + 1.0))];
-        rectangles.push(Rectangle::new(corners, map_colour(values.share(mean)).filled()));
+        let share = panel.scale.share(mean);
+        rectangles.push(Rectangle::new(corners, map_colour(share).filled()));
+        if are_cut[cell] {
+            // The lower half of the colours is dark.
+            let ink = if share > 0.5 { BLACK } else { WHITE };
+            crosses.push(Cross::new((x.value(across + 0.5), y.value(up + 0.5)), cross_size, ink));
+        }
     }
     chart.draw_series(rectangles)?;
-    colour_key(&bar, values, label)
+    chart.draw_series(crosses)?;
+    colour_key(&bar, panel.scale, panel.label)
 }
 
 /// The bar that says which value each colour of a map stands for.
@@ -158,8 +223,8 @@ fn colour_key(bar: &Area, values: Scale, label: &str) -> Drawn {
     let mut key = ChartBuilder::on(bar)
         .margin_top(16)
         .margin_bottom(86)
-        .margin_right(45)
-        .right_y_label_area_size(105)
+        .margin_right(50)
+        .right_y_label_area_size(112)
         .build_cartesian_2d(0.0..1.0, values)?;
     let mut mesh = key.configure_mesh();
     mesh.disable_mesh()

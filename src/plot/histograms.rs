@@ -1,12 +1,9 @@
 //! Histograms of a population's inputs and results.
 
-use plotters::prelude::*;
-
-use super::colours::COLOURS;
-use super::figure;
-use super::labels;
+use super::colours::{DEEP_BLUE, GREY, VERMILION};
 use super::rows::{is_worth_showing, present, scan_ran};
 use super::scale::Scale;
+use super::{figure, labels, marks, notes};
 use crate::batch::Results;
 use crate::error::Result;
 
@@ -25,53 +22,50 @@ const PANEL_SIZE: (u32, u32) = (680, 440);
 
 struct Histogram<'a> {
     field: &'a str,
-    /// −1 for a field that is negative throughout, so that it too can have a logarithmic axis.
-    sign: f64,
     scale: Scale,
-    counts: Vec<u64>,
+    /// The rows in each bin.
+    all: Vec<u64>,
+    /// Those of them that were not cut at the table's edge.
+    whole: Vec<u64>,
     outside: u64,
 }
 
 impl<'a> Histogram<'a> {
     fn new(field: &'a str, sample: Vec<f64>) -> Self {
-        let is_negative_shift = field.contains("delta") && sample.iter().all(|&value| value < 0.0);
-        let sign = if is_negative_shift { -1.0 } else { 1.0 };
         let bins = (2 * sample.len().isqrt()).clamp(FEWEST_BINS, MOST_BINS);
         // The margin holds the extremes that the sample missed.
-        let scale = Scale::suiting(sample.into_iter().map(|value| sign * value).collect()).padded(1e-4);
-        Self { field, sign, scale, counts: vec![0; bins], outside: 0 }
+        let scale = Scale::suiting(sample).padded(1e-4);
+        Self { field, scale, all: vec![0; bins], whole: vec![0; bins], outside: 0 }
     }
 
-    fn count(&mut self, value: f64) {
-        let share = self.scale.share(self.sign * value);
-        let bins = self.counts.len();
-        if (0.0..1.0).contains(&share) {
-            self.counts[(share * bins as f64) as usize] += 1;
-        } else {
-            self.outside += 1;
+    fn count(&mut self, value: f64, is_cut: bool) {
+        match self.scale.bin(value, self.all.len()) {
+            Some(bin) => {
+                self.all[bin] += 1;
+                self.whole[bin] += u64::from(!is_cut);
+            }
+            None => self.outside += 1,
         }
     }
 
     fn draw(&self, area: &figure::Area) -> figure::Drawn {
-        let tallest = self.counts.iter().copied().max().unwrap_or(0).max(5) as f64;
-        let label = format!("{}{}", if self.sign < 0.0 { "−" } else { "" }, labels::field(self.field));
+        let tallest = self.all.iter().copied().max().unwrap_or(0).max(5) as f64;
         let rows = match self.outside {
             0 => "rows".into(),
             outside => format!("rows ({outside} off the axis)"),
         };
-        let mut chart =
-            figure::axes(area, (self.scale, &label), (Scale::new(0.0, 1.05 * tallest, false), &rows))?;
-        let edge = |bin: usize| self.scale.at(bin as f64 / self.counts.len() as f64);
-        let bars = self.counts.iter().enumerate().filter(|&(_, &count)| count > 0);
-        let colour = COLOURS[usize::from(RESULTS.contains(&self.field))].filled();
-        chart.draw_series(
-            bars.map(|(bin, &n)| Rectangle::new([(edge(bin), 0.0), (edge(bin + 1), n as f64)], colour)),
-        )?;
-        Ok(())
+        let counts = Scale::new(0.0, 1.05 * tallest, false);
+        let chart = figure::axes(area, (self.scale, labels::field(self.field)), (counts, &rows))?;
+        if self.all != self.whole {
+            marks::bars(&chart, self.scale, &self.all, GREY)?;
+        }
+        let colour = if RESULTS.contains(&self.field) { VERMILION } else { DEEP_BLUE };
+        marks::bars(&chart, self.scale, &self.whole, colour)
     }
 }
 
-pub(super) fn draw(results: &Results) -> Result<String> {
+/// `shared` says what all rows have in common.
+pub(super) fn draw(results: &Results, shared: &[String]) -> Result<String> {
     let rows = results.manifest().rows();
     let ran = results.manifest().counts().ran();
     let fields = present(results, &[&INPUTS[..], &RESULTS].concat());
@@ -82,15 +76,17 @@ pub(super) fn draw(results: &Results) -> Result<String> {
         }
     }
     let shown: Vec<_> = histograms.iter().map(|histogram| histogram.field).collect();
-    scan_ran(results, &shown, |_, values| {
+    scan_ran(results, &shown, |ran, values| {
         for (histogram, &value) in histograms.iter_mut().zip(values) {
-            histogram.count(value);
+            histogram.count(value, ran.is_cut);
         }
     })?;
 
     let title = format!("The {ran} of {rows} rows that ran: the systems in blue, their results in orange");
+    let mut notes = shared.to_vec();
+    notes.extend(notes::cut_rows(results, "Grey"));
     let columns = if histograms.len() <= 4 { 2 } else { 3 };
-    figure::panels(&title, histograms.len(), columns, PANEL_SIZE, |position, area| {
+    figure::panels(&title, &notes, histograms.len(), columns, PANEL_SIZE, |position, area| {
         histograms[position].draw(area)
     })
 }

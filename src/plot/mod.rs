@@ -1,4 +1,4 @@
-//! Pictures of runs, for the command line and for Python.
+//! Pictures of runs and waveforms, for the command line and for Python.
 //!
 //! ```no_run
 //! use std::path::Path;
@@ -10,6 +10,7 @@
 //! # Ok::<(), kerrspiral::Error>(())
 //! ```
 
+mod canvas;
 mod colours;
 mod detections;
 mod ellipses;
@@ -19,10 +20,14 @@ mod grid;
 mod histograms;
 mod horizon;
 mod labels;
+mod marks;
+mod notes;
+mod path;
 mod pictures;
 mod rows;
 mod scale;
 mod spin;
+mod strain;
 mod tracks;
 
-pub use pictures::{draw, draw_ellipses, lacks_covariance, lacks_tracks};
+pub use pictures::{Drawing, draw, draw_ellipses, draw_path, draw_waveform, lacks_covariance, lacks_tracks};

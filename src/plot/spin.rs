@@ -5,10 +5,12 @@ use plotters::prelude::*;
 use super::colours::{DEEP_BLUE, GREY, VERMILION};
 use super::detections::Detections;
 use super::figure::{self, Area, Drawn, FONT};
+use super::marks;
 use super::rows::present;
 use super::scale::Scale;
 use crate::batch::Findings;
 use crate::error::Result;
+use crate::inspiral::Flags;
 use crate::signal::Parameter;
 
 /// A larger survey is thinned evenly to about this many points, which keeps the file small.
@@ -77,6 +79,7 @@ struct Point {
     coordinates: [f64; 5],
     verdict: Verdict,
     is_rough: bool,
+    is_cut: bool,
 }
 
 /// The points, and the scale and label of each of their coordinates.
@@ -95,12 +98,14 @@ impl Cloud {
         let stride = detections.count.div_ceil(MAX_POINTS);
         let mut points = Vec::new();
         let mut counts = [0; 3];
-        detections.scan(&[m1, m2, "a", "e0", "sigma_chi2", "spin_bias"], |values, is_rough| {
+        detections.scan(&[m1, m2, "a", "e0", "sigma_chi2", "spin_bias"], |values, flags| {
             let &[m1, m2, a, e0, sigma_chi2, spin_bias] = values else { return };
             let verdict = Verdict::of(sigma_chi2, spin_bias);
             if counts.iter().sum::<u64>() % stride == 0 {
                 let effect = if is_held { spin_bias } else { sigma_chi2 };
-                points.push(Point { coordinates: [m1, m2, a, e0, effect], verdict, is_rough });
+                let is_rough = flags.contains(Flags::ROUGH_ERRORS);
+                let is_cut = flags.contains(Flags::STARTS_AT_EDGE);
+                points.push(Point { coordinates: [m1, m2, a, e0, effect], verdict, is_rough, is_cut });
             }
             counts[verdict as usize] += 1;
         })?;
@@ -127,16 +132,18 @@ impl Cloud {
         let across = self.axes[x].0;
         let up = self.axes[y].0;
         let mut chart = figure::axes(area, self.axes[x], self.axes[y])?;
-        let mut marks = Vec::new();
         for point in &self.points {
             let centre = (point.coordinates[x], point.coordinates[y]);
             if across.contains(centre.0) && up.contains(centre.1) {
-                marks.push(mark(centre, point.verdict, point.is_rough));
+                if point.is_cut {
+                    let style = point.verdict.colour().stroke_width(2);
+                    chart.draw_series([Cross::new(centre, point.verdict.radius() + 2, style)])?;
+                }
+                chart.draw_series([mark(centre, point.verdict, point.is_rough)])?;
             }
         }
-        chart.draw_series(marks)?;
         if y == EFFECT {
-            figure::threshold(&mut chart, [(across.at(0.0), 1.0), (across.at(1.0), 1.0)])?;
+            marks::threshold(&chart, [(across.at(0.0), 1.0), (across.at(1.0), 1.0)])?;
         }
         Ok(())
     }
@@ -174,7 +181,10 @@ pub(super) fn draw(detections: &Detections) -> Result<String> {
     if let Some(width) = detections.results.manifest().prior(Parameter::Chi2) {
         title += &format!("; χ₂ has a prior of width {width}");
     }
-    figure::page(&title, (WIDTH, LEGEND_HEIGHT + MAPS_HEIGHT + TRENDS_HEIGHT), |body| {
+    let cut = detections.cut;
+    let note = (cut > 0)
+        .then(|| format!("Crosses: cut at the table's edge, so shorter than asked for ({cut} sources)"));
+    figure::page(&title, note.as_slice(), (WIDTH, LEGEND_HEIGHT + MAPS_HEIGHT + TRENDS_HEIGHT), |body| {
         let (legend, panels) = body.split_vertically(LEGEND_HEIGHT);
         let (maps, trends) = panels.split_vertically(MAPS_HEIGHT);
         cloud.legend(&legend)?;

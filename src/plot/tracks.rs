@@ -4,9 +4,10 @@ use plotters::prelude::*;
 
 use super::colours::COLOURS;
 use super::figure::{self, Area, Drawn, FONT};
-use super::labels;
-use super::rows::scan_ran;
+use super::path::Path;
+use super::rows::{Ran, scan_ran};
 use super::scale::Scale;
+use super::{labels, marks, notes};
 use crate::batch::Results;
 use crate::error::Result;
 use crate::inspiral::State;
@@ -15,101 +16,155 @@ use crate::orbit::separatrix;
 /// Each colour is used for a thick line and for a thin one.
 pub(super) const MAX_TRACKS: u64 = 2 * COLOURS.len() as u64;
 
-/// A track with more samples is thinned to about this many.
-const MAX_POINTS: usize = 1000;
-
 /// A separatrix is drawn as this many straight pieces.
 const SEPARATRIX_PIECES: u32 = 40;
 
 const PLOT_WIDTH: u32 = 1100;
-const LEGEND_WIDTH: u32 = 620;
+const LEGEND_MARGIN: u32 = 80;
+const LEGEND_FONT: u32 = 22;
 const TRACKS_HEIGHT: u32 = 800;
 const SHIFTS_HEIGHT: u32 = 560;
 
-pub(super) struct Track {
+struct Track {
     label: String,
     a: f64,
-    /// In years.
+    /// In seconds.
     linear_until: f64,
-    states: Vec<State>,
+    is_cut: bool,
+    path: Path,
     style: ShapeStyle,
 }
 
 impl Track {
-    /// Reads a row whose `a`, `p0`, `e0` and `linear_until` are `values`. `position` chooses its style.
-    fn read(results: &Results, row: u64, values: [f64; 4], position: usize) -> Result<Self> {
-        let [a, p0, e0, linear_until] = values;
+    /// Reads a row. `position` chooses its style, and its label gives the `masses` that are named.
+    fn read(results: &Results, Ran { row, is_cut }: Ran, masses: &[&str], position: usize) -> Result<Self> {
+        let [a, p0, e0, linear_until] = results.values(["a", "p0", "e0", "linear_until"], row)?;
         let name = match results.id(row)? {
             Some(id) if !id.is_empty() => labels::user_text(&id),
             _ => format!("row {}", results.manifest().first_row() + row),
         };
         let shown = |value| labels::number(value, 3);
-        let label = format!("{name}: a = {}, p0 = {}, e0 = {}", shown(a), shown(p0), shown(e0));
+        let mut label = format!("{name}: a = {}, p0 = {}, e0 = {}", shown(a), shown(p0), shown(e0));
+        for &mass in masses {
+            let [value] = results.values([mass], row)?;
+            label += &format!(", {mass} = {} M☉", shown(value));
+        }
+        if is_cut {
+            label += " (cut)";
+        }
         let width = if position < COLOURS.len() { 4 } else { 2 };
         let style = COLOURS[position % COLOURS.len()].stroke_width(width);
-        Ok(Self { label, a, linear_until, states: thinned(&results.trajectory(row)?), style })
+        Ok(Self { label, a, linear_until, is_cut, path: Path::of(results, row)?, style })
     }
 
     fn points(&self, point: impl Fn(&State) -> (f64, f64)) -> Vec<(f64, f64)> {
-        self.states.iter().map(point).collect()
+        self.path.states.iter().map(point).collect()
     }
-}
-
-/// About [`MAX_POINTS`] of the states at most, with the first and the last among them.
-fn thinned(all: &[State]) -> Vec<State> {
-    let mut states: Vec<_> =
-        all.iter().skip(1).rev().step_by(all.len().div_ceil(MAX_POINTS)).copied().collect();
-    states.extend(all.first());
-    states.reverse();
-    states
 }
 
 /// The tracks of all rows that ran if they are few, or else of some that are spread evenly among them.
-pub(super) fn choose(results: &Results) -> Result<Vec<Track>> {
-    let ran = results.manifest().counts().ran();
-    let count = if ran <= MAX_TRACKS { ran } else { COLOURS.len() as u64 };
-    let mut chosen = Vec::new();
-    let mut seen = 0;
-    scan_ran(results, &["a", "p0", "e0", "linear_until"], |row, values| {
-        let next_wanted = chosen.len() as u64 * (ran - 1) / (count - 1).max(1);
-        if seen == next_wanted {
-            chosen.push((row, [values[0], values[1], values[2], values[3]]));
-        }
-        seen += 1;
-    })?;
-    let chosen = chosen.into_iter().enumerate();
-    chosen.map(|(position, (row, values))| Track::read(results, row, values, position)).collect()
+pub(super) struct Tracks {
+    tracks: Vec<Track>,
+    /// The number of rows that they were chosen from.
+    ran: u64,
+    notes: Vec<String>,
 }
 
-/// The picture of the tracks in (p, e). `ran` is the number of rows that they were chosen from.
-pub(super) fn orbits(tracks: &[Track], ran: u64) -> Result<String> {
-    let states: Vec<_> = tracks.iter().flat_map(|track| &track.states).collect();
-    let largest_e = states.iter().map(|state| state.e).fold(0.0, f64::max);
-    // The axis reaches a little above the tracks. It has some height even if they are all circular.
-    let highest = (1.05 * largest_e).clamp(0.05, 0.99);
-    let mut separatrices = Vec::new();
-    for (position, track) in tracks.iter().enumerate() {
-        if tracks[..position].iter().all(|earlier| earlier.a != track.a) {
-            separatrices.push((separatrix_curve(track.a, highest)?, track.style.stroke_width(1)));
+impl Tracks {
+    /// `fixed` has the inputs that all rows share, and `shared` says so in words.
+    pub fn choose(results: &Results, fixed: &[(&str, f64)], shared: &[String]) -> Result<Self> {
+        let ran = results.manifest().counts().ran();
+        let count = if ran <= MAX_TRACKS { ran } else { COLOURS.len() as u64 };
+        let mut chosen = Vec::new();
+        let mut seen = 0;
+        scan_ran(results, &[], |row, _| {
+            if seen == chosen.len() as u64 * (ran - 1) / (count - 1).max(1) {
+                chosen.push(row);
+            }
+            seen += 1;
+        })?;
+        let mut masses = vec!["m1", "m2"];
+        for (name, _) in fixed {
+            masses.retain(|mass| mass != name);
         }
+        let mut tracks = Vec::new();
+        for (position, row) in chosen.into_iter().enumerate() {
+            tracks.push(Track::read(results, row, &masses, position)?);
+        }
+        let mut notes = shared.to_vec();
+        if tracks.iter().any(|track| !track.path.is_smooth) {
+            notes.push("Straight lines join the run's samples; more samples give smoother curves".to_owned());
+        }
+        if tracks.iter().any(|track| track.is_cut) {
+            notes.extend(notes::cut_rows(results, "Crosses"));
+        }
+        Ok(Self { tracks, ran, notes })
     }
-    let borders = separatrices.iter().flat_map(|(curve, _)| curve).map(|&(p, _)| p);
-    let p = Scale::spanning(states.iter().map(|state| state.p).chain(borders)).padded(0.03);
-    let e = Scale::new(-0.02 * highest, highest, false);
 
-    figure::page(&title("Tracks", tracks, ran), (PLOT_WIDTH + LEGEND_WIDTH, TRACKS_HEIGHT), |body| {
-        let (plot, side) = body.split_horizontally(PLOT_WIDTH);
-        let mut chart = figure::axes(&plot, (p, "semi-latus rectum p (M)"), (e, "eccentricity e"))?;
-        for (curve, style) in separatrices {
-            chart.draw_series(DashedLineSeries::new(curve, 10, 6, style))?;
+    /// The picture of the tracks in (p, e).
+    pub fn orbits(&self) -> Result<String> {
+        let tracks = &self.tracks;
+        let states: Vec<_> = tracks.iter().flat_map(|track| &track.path.states).collect();
+        let largest_e = states.iter().map(|state| state.e).fold(0.0, f64::max);
+        // The axis reaches a little above the tracks. It has some height even if they are all circular.
+        let highest = (1.05 * largest_e).clamp(0.05, 0.99);
+        let mut separatrices = Vec::new();
+        for (position, track) in tracks.iter().enumerate() {
+            if tracks[..position].iter().all(|earlier| earlier.a != track.a) {
+                separatrices.push((separatrix_curve(track.a, highest)?, track.style.stroke_width(1)));
+            }
         }
-        for track in tracks {
-            let points = track.points(|state| (state.p, state.e));
-            chart.draw_series([Circle::new(points[0], 6, track.style.filled())])?;
-            chart.draw_series(LineSeries::new(points, track.style))?;
+        let borders = separatrices.iter().flat_map(|(curve, _)| curve).map(|&(p, _)| p);
+        let p = Scale::spanning(states.iter().map(|state| state.p).chain(borders)).padded(0.03);
+        let e = Scale::new(-0.02 * highest, highest, false);
+
+        let key = "dot: the start; dashed: the separatrix of each spin";
+        self.page("Tracks", TRACKS_HEIGHT, key, |plot| {
+            let chart = figure::axes(plot, (p, "semi-latus rectum p (M)"), (e, "eccentricity e"))?;
+            for (curve, style) in separatrices {
+                marks::dashed(&chart, curve, style)?;
+            }
+            for track in tracks {
+                let points = track.points(|state| (state.p, state.e));
+                marks::point(&chart, points[0], track.style.color, track.is_cut)?;
+                marks::line(&chart, points, track.style)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The picture of the two phase shifts against time.
+    pub fn phase_shifts(&self) -> Result<String> {
+        let key = "faint: where the shifts are no longer small";
+        self.page("Phase shifts from the secondary's spin", 2 * SHIFTS_HEIGHT, key, |plots| {
+            let (upper, lower) = plots.split_vertically(SHIFTS_HEIGHT);
+            shifts(&upper, &self.tracks, "azimuthal shift (rad per unit χ₂)", |state| {
+                state.delta_phase_phi
+            })?;
+            shifts(&lower, &self.tracks, "radial shift (rad per unit χ₂)", |state| state.delta_phase_r)
+        })
+    }
+
+    /// A page with a legend that ends in `key`, beside which `draw` has an area of this height.
+    fn page(
+        &self,
+        subject: &str,
+        height: u32,
+        key: &str,
+        draw: impl FnOnce(&Area) -> Drawn,
+    ) -> Result<String> {
+        let mut title = subject.to_owned();
+        if (self.tracks.len() as u64) < self.ran {
+            title += &format!(": {} of {} inspirals", self.tracks.len(), self.ran);
         }
-        legend(&side, tracks, "dot: the start; dashed: the separatrix of each spin")
-    })
+        let lines = self.tracks.iter().map(|track| track.label.as_str()).chain([key]);
+        let longest = lines.map(|line| figure::text_width(line, LEGEND_FONT)).max().unwrap_or(0);
+        figure::page(&title, &self.notes, (PLOT_WIDTH + LEGEND_MARGIN + longest, height), |body| {
+            let (plot, side) = body.split_horizontally(PLOT_WIDTH);
+            draw(&plot)?;
+            legend(&side, &self.tracks, key)
+        })
+    }
 }
 
 /// The points (p, e) of the separatrix of spin `a`, from e = 0 to `highest`.
@@ -119,39 +174,35 @@ fn separatrix_curve(a: f64, highest: f64) -> Result<Vec<(f64, f64)>> {
     eccentricities.map(|e| Ok((separatrix(a, e)?, e))).collect()
 }
 
-/// The picture of the two phase shifts against time.
-pub(super) fn phase_shifts(tracks: &[Track], ran: u64) -> Result<String> {
-    let title = title("Phase shifts from the secondary's spin", tracks, ran);
-    figure::page(&title, (PLOT_WIDTH + LEGEND_WIDTH, 2 * SHIFTS_HEIGHT), |body| {
-        let (plots, side) = body.split_horizontally(PLOT_WIDTH);
-        let (upper, lower) = plots.split_vertically(SHIFTS_HEIGHT);
-        shifts(&upper, tracks, "azimuthal shift (rad per unit chi2)", |state| state.delta_phase_phi)?;
-        shifts(&lower, tracks, "radial shift (rad per unit chi2)", |state| state.delta_phase_r)?;
-        legend(&side, tracks, "faint: after linear_until, where shifts are not small")
-    })
-}
-
 fn shifts(area: &Area, tracks: &[Track], label: &str, shift: fn(&State) -> f64) -> Drawn {
     let year = labels::unit("t");
     // Each curve has its points, and how many of them come before `linear_until`.
     let mut curves = Vec::new();
     for track in tracks {
         let points = track.points(|state| (state.t / year, shift(state)));
-        let linear = points.partition_point(|&(t, _)| t <= track.linear_until).max(1);
+        let linear = track.path.states.partition_point(|state| state.t <= track.linear_until).max(1);
         curves.push((points, linear));
     }
     let times = Scale::spanning(curves.iter().flat_map(|(points, _)| points).map(|&(t, _)| t));
     // Shifts diverge at the separatrix, so the linear part sets the scale if there is one.
     let has_linear_part = curves.iter().any(|&(_, linear)| linear > 1);
-    let scaled =
-        curves.iter().flat_map(|(points, linear)| if has_linear_part { &points[..*linear] } else { points });
-    let values = Scale::spanning(scaled.map(|&(_, value)| value)).padded(0.08);
+    let mut scaled = Vec::new();
+    for (points, linear) in &curves {
+        let part = if has_linear_part { &points[..*linear] } else { points };
+        if part.len() > 1 {
+            scaled.push(Vec::from_iter(part.iter().map(|&(_, value)| value)));
+        }
+    }
+    let values = Scale::of_curves(&scaled).padded(0.08);
 
-    let mut chart = figure::axes(area, (times, "time (years)"), (values, label))?;
+    let chart = figure::axes(area, (times, "time (years)"), (values, label))?;
     for (track, (points, linear)) in tracks.iter().zip(&curves) {
         let faint = ShapeStyle { color: track.style.color.mix(0.3), ..track.style };
-        chart.draw_series(LineSeries::new(until_outside(&points[linear - 1..], values), faint))?;
-        chart.draw_series(LineSeries::new(points[..*linear].iter().copied(), track.style))?;
+        marks::line(&chart, until_outside(&points[linear - 1..], values), faint)?;
+        marks::line(&chart, points[..*linear].iter().copied(), track.style)?;
+        if track.is_cut {
+            marks::point(&chart, points[*linear - 1], track.style.color, true)?;
+        }
     }
     Ok(())
 }
@@ -166,16 +217,8 @@ fn until_outside(points: &[(f64, f64)], scale: Scale) -> Vec<(f64, f64)> {
     inside
 }
 
-fn title(subject: &str, tracks: &[Track], ran: u64) -> String {
-    if tracks.len() as u64 == ran {
-        subject.into()
-    } else {
-        format!("{subject}: {} of {ran} inspirals", tracks.len())
-    }
-}
-
 fn legend(area: &Area, tracks: &[Track], note: &str) -> Drawn {
-    let font = TextStyle::from((FONT, 22));
+    let font = TextStyle::from((FONT, LEGEND_FONT));
     let mut y = 30;
     for track in tracks {
         area.draw(&PathElement::new([(0, y + 7), (36, y + 7)], track.style))?;

@@ -147,7 +147,7 @@ fn build(
     })?;
     let (journal, records) = state.into_inner().expect("no thread panics with the lock");
     nodes.take(records);
-    drop(journal);
+    journal.close()?;
 
     if shard.count() > 1 {
         let bytes = std::fs::read(&path).map_err(Error::io(&path))?;

@@ -12,6 +12,7 @@ use super::layout;
 use super::node::Solved;
 use super::plan::{Node, Plan};
 use super::settings::TableSettings;
+use crate::atomic::{Lock, sync, sync_and_close, try_lock};
 use crate::error::{Error, Result, require};
 use crate::shard::Shard;
 
@@ -123,11 +124,12 @@ impl<'a> Journal<'a> {
         let io = Error::io(path);
         let mut file =
             File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(&io)?;
-        let busy = matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock));
-        require!(!busy, "{} is in use by another build", path.display());
+        require!(try_lock(&file) != Lock::Busy, "{} is in use by another build", path.display());
         if file.metadata().map_err(&io)?.len() == 0 {
             let line = serde_json::to_string(&header).expect("the header is plain data") + "\n";
             file.write_all(line.as_bytes()).map_err(&io)?;
+            // A lost record is solved again, but without the header all of them would be lost.
+            sync(&file).map_err(&io)?;
             return Ok((Self { path, file }, header, Vec::new()));
         }
         let (found, records, length) = parse(path, &file)?;
@@ -148,5 +150,10 @@ impl<'a> Journal<'a> {
 
     pub fn append(&mut self, record: &Record) -> Result<()> {
         self.file.write_all(&record.encode()).map_err(Error::io(self.path))
+    }
+
+    /// Fails unless all records have reached the disk.
+    pub fn close(self) -> Result<()> {
+        sync_and_close(self.file).map_err(Error::io(self.path))
     }
 }

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod catalogues;
+mod damage;
 mod faults;
 mod fisher;
 mod formats;
@@ -12,5 +13,8 @@ mod runs;
 mod shards;
 mod support;
 mod surveys;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod systems;
+mod views;
 mod waveforms;
 mod wild;

@@ -105,3 +105,69 @@ fn a_grid_over_redshift_gets_its_horizon() {
     assert_eq!(plot(&scratch, "in.toml", &grid.replace("0.01, 5", "1e-4, 1e-3"), "--snr"), ["map.svg"]);
     assert_eq!(plot(&scratch, "in.toml", grid, ""), ["map.svg"]);
 }
+
+/// The points of each line of a picture that has this stroke width.
+fn lines(svg: &str, width: u32) -> Vec<Vec<(f64, f64)>> {
+    let mut lines = Vec::new();
+    for element in svg.lines().filter(|line| line.ends_with(&format!("stroke-width=\"{width}\"/>"))) {
+        let Some(rest) = element.strip_prefix("<polyline points=\"") else { continue };
+        let pairs = rest.split('"').next().unwrap().split(' ').filter_map(|pair| pair.split_once(','));
+        lines.push(pairs.map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap())).collect());
+    }
+    lines
+}
+
+#[test]
+fn a_track_is_smooth_even_with_two_samples_unless_its_table_gives_another() {
+    let scratch = Scratch::new();
+    let text = "m1,m2,a,p0,e0,duration\n1e6,10,0.9,20,0.7,\n1e6,10,0,12,0.3,2\n";
+    for options in
+        ["--samples 2", "--samples 9 --precision single --match orbit --mass-ratio symmetric --gap 0.1"]
+    {
+        plot(&scratch, "in.csv", text, options);
+        let svg = scratch.text("out/tracks.svg");
+        for track in &lines(&svg, 4)[..2] {
+            let longest = track.windows(2).map(|ends| (ends[1].0 - ends[0].0).hypot(ends[1].1 - ends[0].1));
+            assert!(track.len() > 100 && longest.fold(0.0, f64::max) < 10.0, "{options}");
+        }
+        assert!(!svg.contains("Straight lines"));
+    }
+    // The record now names an option that did not give the samples.
+    scratch.write("out/run.json", scratch.text("out/run.json").replace("\"gap\": 0.1", "\"gap\": 1.0"));
+    scratch.succeed("plot out");
+    assert_says(&scratch.text("out/tracks.svg"), "Straight lines");
+    assert_eq!(lines(&scratch.text("out/tracks.svg"), 4)[0].len(), 9);
+}
+
+#[test]
+fn a_grid_names_what_is_fixed_and_marks_the_rows_that_were_cut() {
+    let scratch = Scratch::new();
+    let line = "m2 = 30\na = 0.9\ntime_to_plunge = 4\nm1 = { logspace = [1e5, 1e7, 5] }\n";
+    for (eccentricity, picture, strokes) in
+        [("0.1", "curves.svg", 3), ("{ linspace = [0.1, 0.2, 2] }", "map.svg", 1)]
+    {
+        plot(&scratch, "in.toml", &format!("{line}e_final = {eccentricity}"), "--samples 2");
+        let cut =
+            column(&scratch.results("out"), "flags").iter().filter(|&&flags| flags as u32 & 8 != 0).count();
+        let svg = scratch.text(&format!("out/{picture}"));
+        assert_says(&svg, "Fixed: m2 = 30 M☉, a = 0.9, time to plunge = 4 yr");
+        assert_says(&svg, &format!("cut at the table's edge, so shorter than asked for ({cut} of"));
+        assert!(!svg.contains("delta"));
+        let is_diagonal =
+            |line: &&Vec<(f64, f64)>| line.len() == 2 && line[0].0 != line[1].0 && line[0].1 != line[1].1;
+        // Each of the four panels has two strokes for each cross.
+        assert_eq!(lines(&svg, strokes).iter().filter(is_diagonal).count(), 4 * 2 * cut);
+        assert_eq!(scratch.text("out/tracks.svg").matches("(cut)").count(), cut);
+    }
+}
+
+#[test]
+fn rounding_noise_stretches_no_axis() {
+    let scratch = Scratch::new();
+    let grid = "m1 = 1e6\nm2 = 10\na = { linspace = [-0.99, 0.99, 40] }\ne0 = 0.3\np0 = 8\ndistance = 1";
+    plot(&scratch, "in.toml", grid, "--snr");
+    let svg = scratch.text("out/curves.svg");
+    for exponent in svg.split("10⁻").skip(1) {
+        assert_eq!(exponent.lines().next().unwrap().chars().count(), 1, "an axis reaches below 1e-9");
+    }
+}

@@ -1,6 +1,7 @@
 //! What a run writes and says.
 
 use std::fs;
+use std::ops::ControlFlow;
 
 use kerrspiral::batch::{Input, Job, Summarizer};
 use kerrspiral::{Backend, Evolver, Options, State, Status, Table};
@@ -121,4 +122,25 @@ fn a_run_in_which_no_row_ran_fails() {
     assert_eq!(column(&scratch.results("out"), "p0"), [12.0]);
     scratch.refuse("run absent.csv --out other", "absent.csv");
     scratch.refuse("run in.csv --out in.csv", "must be a folder");
+}
+
+#[test]
+fn a_run_in_which_no_row_ran_does_not_claim_its_folder() {
+    let scratch = Scratch::new();
+    let catalogue = |p0| format!("m1,m2,a,p0,e0,duration,distance\n1e6,10,0.5,{p0},0.1,1e-5,1\n");
+    for command in ["run in.csv --out out", "waveform in.csv --mode-tolerance 0.1 --out out"] {
+        scratch.write("in.csv", catalogue(1));
+        scratch.complaint(command, 2);
+        scratch.write("in.csv", catalogue(12));
+        scratch.succeed(command);
+        scratch.write("in.csv", catalogue(13));
+        scratch.refuse(command, "holds another run");
+    }
+
+    // The same holds for a run that was stopped before any row ran.
+    let job = Job::new(Table::embedded(), Options::default(), Backend::cpu());
+    let input = scratch.open("in.csv", catalogue(1));
+    kerrspiral::batch::run(&input, &job, &scratch.path("stopped"), |_| ControlFlow::Break(())).unwrap_err();
+    scratch.write("in.csv", catalogue(12));
+    assert_says(&scratch.succeed("run in.csv --out stopped"), "1 of 1 rows ran");
 }

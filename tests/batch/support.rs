@@ -9,6 +9,10 @@ use kerrspiral::batch::{Input, Results, Row};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_kerrspiral");
 
+/// The command for a quick waveform of 316 samples, without its `--out`.
+pub const ONE_WAVEFORM: &str = "waveform --m1 1e6 --m2 10 --a 0.5 --p0 10 --e0 0.1 --duration 1e-4 --distance 1 \
+                                --theta 1 --phi 0 --mode-tolerance 0.01";
+
 pub fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }

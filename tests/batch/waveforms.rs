@@ -52,11 +52,11 @@ fn an_interrupted_catalogue_keeps_its_whole_waveforms() {
     let job = Job::new(Table::embedded(), Options::default(), Backend::cpu());
     let mut sampling = WaveformOptions::new(1.0, 0.0, 0.0);
     sampling.mode_tolerance = 0.01;
-    let stop_after_two = |progress: batch::Progress| match progress.done {
-        0 | 1 => ControlFlow::Continue(()),
+    let stop_after_three = |progress: batch::Progress| match progress.done {
+        0..=2 => ControlFlow::Continue(()),
         _ => ControlFlow::Break(()),
     };
-    let stopped = batch::waveforms(&input, &job, &sampling, &scratch.path("out"), |_| (), stop_after_two);
+    let stopped = batch::waveforms(&input, &job, &sampling, &scratch.path("out"), |_| (), stop_after_three);
     assert!(matches!(stopped, Err(Error::Interrupted)));
     assert!(!scratch.path("out/waveforms.json").exists());
 
@@ -66,9 +66,33 @@ fn an_interrupted_catalogue_keeps_its_whole_waveforms() {
     assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out out")), "resumed after 2 rows");
     assert_equals_whole(&scratch, "out");
     assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out out")), "already");
+}
 
+#[test]
+fn a_rerun_computes_only_the_waveforms_that_are_damaged() {
+    let scratch = with_whole_run();
+    scratch.succeed("merge whole --out out");
+    let last_entry = || batch::list_waveforms(&scratch.path("out")).unwrap()["rows"][3].clone();
+    let before = last_entry();
+    let mut bytes = scratch.read("out/waveform_000000.npy");
+    bytes[200] ^= 1;
+    scratch.write("out/waveform_000000.npy", bytes);
     fs::remove_file(scratch.path("out/waveform_000002.npy")).unwrap();
-    scratch.refuse(&format!("{WAVEFORMS} --out out"), "waveform_000002.npy is missing");
+    for reader in ["show out", "plot out", "export out/waveform_000000.npy --out h.csv"] {
+        scratch.refuse(reader, "waveform_000000.npy is damaged");
+    }
+    assert_says(&scratch.complaint(&format!("{WAVEFORMS} --out out"), 0), "waveform_000000.npy is damaged");
+    assert_equals_whole(&scratch, "out");
+    assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out out --json")), "\"written\":3");
+    // An entry holds the time that its waveform took, so a new one would differ.
+    assert_eq!(last_entry(), before);
+
+    assert_eq!(scratch.succeed("plot out").lines().count(), 3);
+    assert_says(&scratch.text("out/waveform_000002.svg"), "p0 = 11 M");
+    scratch.refuse("plot out --row 1", "nothing to plot");
+    scratch.succeed(&format!("{WAVEFORMS} --out out --dt 20 --force"));
+    assert!(scratch.files("out").keys().eq(scratch.files("whole").keys()));
+    assert_eq!(last_entry()["dt"], 20.0);
 }
 
 #[test]

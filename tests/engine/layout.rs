@@ -11,7 +11,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 /// The modules of src/. Each may use only those before it.
 #[rustfmt::skip]
 const LIBRARY: &[&str] = &[
-    "error", "units", "atomic", "npy", "shard", "quadrature",
+    "error", "units", "atomic", "endings", "npy", "shard", "quadrature",
     "device", "orbit", "teukolsky", "flux", "records", "table", "inspiral", "modes", "signal",
     "batch", "select", "plot", "cli",
 ];

@@ -1,10 +1,12 @@
 //! An output folder that one run has locked for itself.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::files::Kind;
+use crate::atomic::{Lock, try_lock};
+use crate::endings::require_honest;
 use crate::error::{Error, Result, require};
 
 /// A folder that no other run of this kind writes to while this value lives.
@@ -15,25 +17,31 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Creates the folder if it is not there, and locks it.
+    /// Creates the folder if it is not there, and locks it. On a file system without locks, the user
+    /// must keep runs apart.
     pub fn lock(path: &Path, kind: Kind) -> Result<Self> {
-        let name = path.display();
-        require!(!path.as_os_str().is_empty(), "the name of the output folder is empty");
-        require!(path.is_dir() || !path.exists(), "{name} is a file, and the output must be a folder");
+        Self::check_name(path)?;
         fs::create_dir_all(path).map_err(Error::io(path))?;
         let lock = OpenOptions::new().write(true).create(true).truncate(false).open(path.join(kind.lock()));
         let lock = lock.map_err(Error::io(path))?;
-        match lock.try_lock() {
-            Ok(()) => {}
-            // Some cluster file systems have no locks. Shards there write to separate folders.
-            Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Unsupported => {}
-            Err(TryLockError::Error(error)) => return Err(Error::io(path)(error)),
-            Err(TryLockError::WouldBlock) => {
-                let cause = format!("{name} is in use by another run: wait, or choose another folder");
-                return Err(Error::Input(cause));
-            }
-        }
+        require!(
+            try_lock(&lock) != Lock::Busy,
+            "{} is in use by another run: wait, or choose another folder",
+            path.display()
+        );
         Ok(Self { path: path.to_owned(), kind, lock })
+    }
+
+    /// Fails unless `path` is a folder, or is a good name for a new one.
+    pub fn check_name(path: &Path) -> Result<()> {
+        require!(!path.as_os_str().is_empty(), "the name of the output folder is empty");
+        if path.is_dir() {
+            return Ok(());
+        }
+        require!(!path.exists(), "{} is a file, and the output must be a folder", path.display());
+        let truth = "the output is a folder of NPY arrays: leave out the ending, and then use \
+                     `kerrspiral export` for CSV or ECSV";
+        require_honest(path, &[], truth)
     }
 
     pub fn path(&self) -> &Path {

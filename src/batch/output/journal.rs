@@ -42,6 +42,18 @@ impl Journal {
         Ok(plan)
     }
 
+    /// Whether the journal at `path` records a row that ran.
+    pub fn has_results(path: &Path) -> Result<bool> {
+        let file = File::open(path).map_err(Error::io(path))?;
+        for line in BufReader::new(file).split(b'\n').skip(1) {
+            let checkpoint = serde_json::from_slice::<Checkpoint>(&line.map_err(Error::io(path))?);
+            if checkpoint.is_ok_and(|checkpoint| checkpoint.written.tally.ran() > 0) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Gives the checkpoints to `accept` in order, until it refuses one. That one and all later ones
     /// are dropped, and the journal is opened for more.
     pub fn resume(path: &Path, mut accept: impl FnMut(Checkpoint) -> Result<bool>) -> Result<Self> {

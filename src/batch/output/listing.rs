@@ -33,8 +33,13 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Whether the row has a waveform.
+    pub fn has_file(&self) -> bool {
+        !self.details.contains_key("error")
+    }
+
     /// Whether the row's file, if it has one, is in `folder` and is undamaged.
-    pub(super) fn holds_in(&self, folder: &Path) -> Result<bool> {
+    pub fn holds_in(&self, folder: &Path) -> Result<bool> {
         let Some(checksum) = self.checksum else { return Ok(true) };
         let path = folder.join(waveform_file(self.row));
         Ok(path.exists() && file_checksum(&path)? == checksum)
@@ -45,13 +50,13 @@ impl Entry {
         let Some(checksum) = self.checksum else { return Ok(()) };
         let name = waveform_file(self.row);
         let source = from.join(&name);
-        require!(source.exists(), "{} is missing; run that shard again with --force", source.display());
+        require!(source.exists(), "{} is missing", source.display());
         write_atomically(&to.join(name), |file| {
             if copy_with_checksum(&source, file)? == checksum {
                 return Ok(());
             }
             Err(io::Error::other(Error::Input(format!(
-                "{} is damaged: it does not match the checksum in {LISTING}; run that shard again with --force",
+                "{} is damaged: it does not match the checksum in {LISTING}",
                 source.display()
             ))))
         })
@@ -92,7 +97,14 @@ pub fn read_listing(folder: &Path) -> Result<Value> {
     let path = folder.join(LISTING);
     require!(path.exists(), "{} is missing", path.display());
     let text = fs::read(&path).map_err(Error::io(&path))?;
-    serde_json::from_slice(&text).map_err(|error| damaged(folder, &error))
+    let listing: Value = serde_json::from_slice(&text).map_err(|error| damaged(folder, &error))?;
+    let version = listing["format_version"].as_u64().unwrap_or(0);
+    require!(
+        version <= LISTING_VERSION.into(),
+        "{} has format version {version}, and this kerrspiral reads up to {LISTING_VERSION}",
+        path.display()
+    );
+    Ok(listing)
 }
 
 /// The entries of the list in `folder`.
@@ -105,13 +117,11 @@ pub fn read_entries(folder: &Path) -> Result<Vec<Entry>> {
     Ok(listing.rows)
 }
 
-/// Fails unless `folder` holds the list and every file in it.
-pub(super) fn require_listed_files(folder: &Path) -> Result<()> {
-    for entry in read_entries(folder)? {
-        let path = folder.join(waveform_file(entry.row));
-        require!(entry.checksum.is_none() || path.exists(), "{} is missing", path.display());
-    }
-    Ok(())
+/// For each row in the list of `folder`, the file of its waveform, if it has one.
+#[cfg(feature = "plot")]
+pub(crate) fn waveform_paths(folder: &Path) -> Result<Vec<Option<std::path::PathBuf>>> {
+    let path = |entry: &Entry| entry.has_file().then_some(folder.join(waveform_file(entry.row)));
+    Ok(read_entries(folder)?.iter().map(path).collect())
 }
 
 fn damaged(folder: &Path, error: &serde_json::Error) -> Error {

@@ -49,6 +49,9 @@ pub struct Manifest {
     pub(in crate::batch) program_versions: BTreeSet<String>,
     pub(in crate::batch) timings: Timings,
     pub(in crate::batch) checksums: Checksums,
+    /// The CRC-32 of each array's header. Earlier versions did not store them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(in crate::batch) header_checksums: Checksums,
     pub(in crate::batch) counts: Tally,
     /// Version 0.1 did not store them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -78,6 +81,7 @@ impl Manifest {
             program_versions,
             timings: Timings { seconds, rows_per_second },
             checksums,
+            header_checksums: Checksums::new(),
             counts: tally,
             findings: None,
             statuses: statuses.collect(),

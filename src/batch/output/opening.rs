@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::files::{Kind, LISTING, Picture, SUMMARY, TRAJECTORIES, array_file, is_waveform_file};
 use super::folder::Folder;
+use super::integrity::{GoOn, verify_run};
 use super::journal::Journal;
-use super::listing::require_listed_files;
 use super::manifest::Manifest;
 use super::plan::{FIRST_TABLE_FILE, Plan};
-use super::results::{count_findings, open_arrays};
+use super::results::count_findings;
 use super::writer::Writer;
 use crate::atomic::{PARTIAL, intended_name};
 use crate::batch::array::ArrayType;
@@ -18,44 +18,54 @@ use crate::error::{Error, Result, require};
 /// The run that a folder holds after [`open`].
 pub enum Opened {
     Finished(Box<Manifest>),
-    Unfinished(Box<Writer>),
+    Unfinished {
+        writer: Box<Writer>,
+        /// If the run had been finished, the damage because of which it is done again.
+        damage: Option<String>,
+    },
 }
 
-/// Finds the run of `plan` in the folder, finished or not, or starts it.
+/// Finds the run of `plan` in the folder, finished or not, or starts it. A finished run is read in full,
+/// and is started again if it is damaged.
 ///
-/// Another run is replaced only with `force`. The files in `sources` are read by the run, and are never
-/// replaced. Nothing in the folder changes before all the checks have passed.
+/// Another run is replaced only with `force`, or if none of its rows ran. The files in `sources` are read
+/// by the run, and are never replaced. Nothing in the folder changes before all the checks have passed.
 pub fn open(
     folder: Folder,
     plan: Plan,
     arrays: &[ArrayType],
     sources: &[&Path],
     force: bool,
+    go_on: GoOn,
 ) -> Result<Opened> {
     let stored = stored_plan(&folder);
-    let files = files_of_run(&folder, &plan, stored.as_ref())?;
+    let mut files = files_of_run(&folder, &plan, stored.as_ref())?;
     require_apart(&folder, &files, sources)?;
     let is_finished = folder.is_finished();
+    let is_void = is_void(folder.path(), folder.kind());
     if let Some(stored) = &stored
         && stored.lacks_only_first_table(&plan)
     {
         // A command with --force resumes an unfinished run, so repeating it must not remove that run.
-        require!(is_finished && force, "{}", first_table_advice(&folder, is_finished));
+        require!(is_void || (is_finished && force), "{}", first_table_advice(&folder, is_finished));
     }
 
     let obstacle = obstacle(&folder, &plan, &files);
-    if !force {
+    let mut damage = None;
+    if !force && !is_void {
         if let Some(obstacle) = obstacle {
             let cause = format!("{obstacle}; choose another folder, or replace it with --force");
             return Err(Error::Input(cause));
         }
         if is_finished {
-            folder.remove(folder.kind().journal())?;
-            let mut manifest = Manifest::load_kind(folder.path(), folder.kind())?;
-            if manifest.findings.is_none() {
-                manifest.findings = count_findings(folder.path(), &manifest)?;
+            let manifest = Manifest::load_kind(folder.path(), folder.kind())?;
+            match verify_run(folder.path(), &manifest, go_on) {
+                Ok(()) => return keep_finished(&folder, manifest),
+                Err(Error::Input(cause)) => damage = Some(cause),
+                Err(error) => return Err(error),
             }
-            return Ok(Opened::Finished(Box::new(manifest)));
+            // The waveforms and their list stay, so that only the damaged ones are computed again.
+            files.retain(|name| name != LISTING && !is_waveform_file(name));
         }
     }
 
@@ -70,7 +80,33 @@ pub fn open(
             plan
         }
     };
-    Ok(Opened::Unfinished(Box::new(Writer::resume(folder, plan, arrays)?)))
+    Ok(Opened::Unfinished { writer: Box::new(Writer::resume(folder, plan, arrays)?), damage })
+}
+
+fn keep_finished(folder: &Folder, mut manifest: Manifest) -> Result<Opened> {
+    folder.remove(folder.kind().journal())?;
+    if manifest.findings.is_none() {
+        manifest.findings = count_findings(folder.path(), &manifest)?;
+    }
+    Ok(Opened::Finished(Box::new(manifest)))
+}
+
+/// Whether the folder holds a run, finished or not, in which no row ran. Nothing is lost with such a run.
+fn is_void(folder: &Path, kind: Kind) -> bool {
+    if folder.join(kind.manifest()).exists() {
+        return Manifest::load_kind(folder, kind).is_ok_and(|manifest| manifest.counts.ran() == 0);
+    }
+    let journal = folder.join(kind.journal());
+    Journal::plan(&journal).is_ok() && matches!(Journal::has_results(&journal), Ok(false))
+}
+
+/// Fails unless `out` can be the folder of a run. Otherwise it says whether it holds a finished run of
+/// inspirals in which some row ran.
+///
+/// It is for a program that computes shards elsewhere, and should learn of a mistake before it does so.
+pub fn check_destination(out: &Path) -> Result<bool> {
+    Folder::check_name(out)?;
+    Ok(out.join(Kind::Inspirals.manifest()).exists() && !is_void(out, Kind::Inspirals))
 }
 
 /// The plan of the run that the folder holds, finished or not, if it can be read.
@@ -85,7 +121,7 @@ pub fn stored_plan(folder: &Folder) -> Option<Plan> {
 fn obstacle(folder: &Folder, plan: &Plan, files: &[String]) -> Option<String> {
     let name = folder.path().display();
     let stored = if folder.is_finished() {
-        plan_of_whole_run(folder)
+        Manifest::load_kind(folder.path(), folder.kind()).map(|manifest| manifest.plan)
     } else if folder.journal().exists() {
         Journal::plan(&folder.journal())
     } else {
@@ -96,16 +132,6 @@ fn obstacle(folder: &Folder, plan: &Plan, files: &[String]) -> Option<String> {
         Ok(stored) => stored.difference(plan).map(|what| format!("{name} holds another run: {what}")),
         Err(error) => Some(error.to_string()),
     }
-}
-
-/// The plan of a finished run, if none of its files is missing.
-fn plan_of_whole_run(folder: &Folder) -> Result<Plan> {
-    let manifest = Manifest::load_kind(folder.path(), folder.kind())?;
-    open_arrays(folder.path(), &manifest)?;
-    if folder.kind() == Kind::Waveforms {
-        require_listed_files(folder.path())?;
-    }
-    Ok(manifest.plan)
 }
 
 fn first_table_advice(folder: &Folder, is_finished: bool) -> String {
@@ -212,5 +238,11 @@ fn clear(folder: &Folder, files: &[String]) -> Result<()> {
             folder.remove(picture.file_name())?;
         }
     }
-    files.iter().try_for_each(|name| folder.remove(name))
+    for name in files {
+        folder.remove(name)?;
+        if is_waveform_file(name) {
+            folder.remove(&name.replace(".npy", ".svg"))?;
+        }
+    }
+    Ok(())
 }

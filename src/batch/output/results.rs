@@ -1,8 +1,11 @@
 //! Reading the folder of a finished run.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::files::{SUMMARY, TRAJECTORIES, array_file};
+use super::integrity::{GoOn, advise_rerun, open_arrays, verify_array};
 use super::manifest::Manifest;
 use crate::batch::array_file::{ArrayFile, Field};
 use crate::batch::findings::Findings;
@@ -17,17 +20,62 @@ pub struct Results {
     summary: ArrayFile,
     /// All arrays, in the order of the plan.
     arrays: Vec<ArrayFile>,
+    /// For each array, whether its data was found to have its checksum.
+    verified: Vec<OnceLock<()>>,
 }
 
 impl Results {
-    /// Opens a folder, and checks that its run is finished and its arrays have their full length.
+    /// [`Self::open`] checks the data of an array up to this size, which takes about a second to read.
+    pub const MOST_BYTES_VERIFIED: u64 = 1_000_000_000;
+
+    /// Opens a folder, and checks that its run is finished and undamaged. The data of an array above
+    /// [`Self::MOST_BYTES_VERIFIED`] is left to [`Self::verify`].
     pub fn open(folder: &Path) -> Result<Self> {
+        let results = Self::open_unverified(folder)?;
+        results.verify(Self::MOST_BYTES_VERIFIED, || ControlFlow::Continue(()))?;
+        Ok(results)
+    }
+
+    /// Opens a folder, and checks only that its run is finished and its arrays have their full length.
+    pub fn open_unverified(folder: &Path) -> Result<Self> {
         let manifest = Manifest::load(folder)?;
-        let arrays = open_arrays(folder, &manifest)?;
+        let arrays = open_arrays(folder, &manifest).map_err(advise_rerun)?;
         let Some(summary) = find(&arrays, SUMMARY).cloned() else {
             return Err(Error::Input(format!("the run in {} has no summary", folder.display())));
         };
-        Ok(Self { folder: folder.to_owned(), manifest, summary, arrays })
+        let verified = vec![OnceLock::new(); arrays.len()];
+        Ok(Self { folder: folder.to_owned(), manifest, summary, arrays, verified })
+    }
+
+    /// Checks each array of up to `most_bytes` against its checksum, unless that is done already.
+    /// `go_on` is called now and then, and a `Break` ends the call with [`Error::Interrupted`].
+    pub fn verify(&self, most_bytes: u64, mut go_on: impl FnMut() -> ControlFlow<()>) -> Result<()> {
+        self.verify_where(|array| array.data_bytes() <= most_bytes, &mut go_on)
+    }
+
+    /// The files of the arrays whose data has not been checked.
+    pub fn unverified(&self) -> Vec<&Path> {
+        let unverified = self.arrays.iter().zip(&self.verified).filter(|(_, mark)| mark.get().is_none());
+        unverified.map(|(array, _)| array.path.as_path()).collect()
+    }
+
+    /// Checks the summary whatever its size. Work that reads all of it can afford that.
+    pub(crate) fn verify_summary(&self) -> Result<()> {
+        self.verify_where(|array| array.path == self.summary.path, &mut || ControlFlow::Continue(()))
+    }
+
+    fn verify_where(&self, is_wanted: impl Fn(&ArrayFile) -> bool, go_on: GoOn) -> Result<()> {
+        for (array, mark) in self.arrays.iter().zip(&self.verified) {
+            if mark.get().is_none() && is_wanted(array) {
+                verify_array(array, &self.manifest, go_on).map_err(advise_rerun)?;
+                mark.get_or_init(|| ());
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::batch) fn summary(&self) -> &ArrayFile {
+        &self.summary
     }
 
     /// The folder of the run.
@@ -105,20 +153,6 @@ impl Results {
         );
         Ok(())
     }
-}
-
-/// Opens the arrays of a finished run in the order of its plan, and checks their shapes.
-pub fn open_arrays(folder: &Path, manifest: &Manifest) -> Result<Vec<ArrayFile>> {
-    let mut arrays = Vec::new();
-    for planned in manifest.plan.arrays() {
-        let path = folder.join(array_file(&planned.name));
-        require!(path.exists(), "{} is missing", path.display());
-        let array = ArrayFile::open(&path)?;
-        let shape = planned.with_rows(manifest.rows);
-        require!(array.shape == shape, "{} has shape {:?}, not {shape:?}", path.display(), array.shape);
-        arrays.push(array);
-    }
-    Ok(arrays)
 }
 
 /// Counts the findings of a run whose arrays are complete.

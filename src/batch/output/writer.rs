@@ -83,13 +83,16 @@ impl Writer {
     pub fn finish(self) -> Result<Manifest> {
         let checksums = self.checksums();
         let kind = self.folder.kind();
+        let mut header_checksums = Checksums::new();
         for array in self.arrays {
+            header_checksums.insert(array.name.clone(), array.header_checksum);
             array.finish()?;
         }
         if kind == Kind::Waveforms {
             write_listing(self.folder.path(), self.entries)?;
         }
         let mut manifest = Manifest::new(self.plan, self.written, checksums);
+        manifest.header_checksums = header_checksums;
         manifest.findings = count_findings(self.folder.path(), &manifest)?;
         write_atomically(&self.folder.manifest(), |file| {
             serde_json::to_writer_pretty(&mut *file, &manifest)?;

@@ -2,14 +2,16 @@
 
 use std::ops::ControlFlow::Continue;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::json;
 
 use super::report;
+use crate::atomic::remove_abandoned;
 use crate::cli::machine::Machine;
-use crate::cli::{print, progress};
+use crate::cli::print;
+use crate::cli::progress::Meter;
 use crate::device::Precision;
+use crate::endings::require_honest;
 use crate::error::Result;
 use crate::shard::Shard;
 use crate::table::{Table, TableSettings, build_table, extend_table, merge_tables};
@@ -102,9 +104,16 @@ fn open(file: Option<&Path>) -> Result<Table> {
     file.map_or_else(|| Ok(Table::embedded()), Table::load)
 }
 
+fn prepare_output(out: &Path) -> Result<()> {
+    require_honest(out, &["dat"], "a table has a binary format of its own: end the name in .table")?;
+    remove_abandoned(out);
+    Ok(())
+}
+
 pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
     match command {
         Command::Build { a: mut settings, out, tolerance, shard, reuse, machine } => {
+            prepare_output(&out)?;
             settings.tolerance = tolerance;
             match build(settings, shard, reuse.as_deref(), &out, &machine)? {
                 Some(table) => report::info(&table, json),
@@ -114,24 +123,28 @@ pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
                 ),
             }
         }
-        Command::Merge { shards, out } => report::info(&merge_tables(&shards, &out)?, json),
+        Command::Merge { shards, out } => {
+            prepare_output(&out)?;
+            report::info(&merge_tables(&shards, &out)?, json);
+        }
         Command::Info { file } => report::info(&open(file.as_deref())?, json),
         Command::Check { file, points, seed, slopes, machine } => {
             let table = open(file.as_deref())?;
-            let bar = progress::bar(points as u64, "orbits");
+            let meter = Meter::start("orbits");
+            meter.set(0, points as u64);
             let progress = |done| {
-                bar.set_position(done as u64);
+                meter.set(done as u64, points as u64);
                 Continue(())
             };
             if slopes {
                 let checked = machine
                     .run(Precision::Double, |backend| table.check_slopes(points, seed, backend, progress));
-                bar.finish_and_clear();
+                drop(meter);
                 report::slopes(&checked?, json);
             } else {
                 let checked =
                     machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
-                bar.finish_and_clear();
+                drop(meter);
                 report::values(&checked?, json);
             }
         }
@@ -150,22 +163,13 @@ fn build(
     machine: &Machine,
 ) -> Result<Option<Table>> {
     let known = reuse.map(Table::load).transpose()?;
-    let bar = progress::bar(0, "nodes");
-    let logged_tenths = AtomicUsize::new(0);
+    let meter = Meter::start("nodes");
     let progress = |done: usize, total: usize| {
-        bar.set_length(total as u64);
-        bar.set_position(done as u64);
-        // A build can take long, so a log file gets a line for each tenth.
-        let tenths = 10 * done / total;
-        if bar.is_hidden() && logged_tenths.fetch_max(tenths, Ordering::Relaxed) < tenths {
-            print::note(&format!("{done} of {total} nodes solved"));
-        }
+        meter.set(done as u64, total as u64);
         Continue(())
     };
-    let table = machine.run(Precision::Double, |backend| match &known {
+    machine.run(Precision::Double, |backend| match &known {
         Some(known) => extend_table(known, settings, shard, out, backend, progress),
         None => build_table(settings, shard, out, backend, progress),
-    });
-    bar.finish_and_clear();
-    table
+    })
 }
