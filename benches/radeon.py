@@ -1,14 +1,13 @@
 """Compiles SPIR-V with Mesa's compiler for AMD cards (RADV), which needs no card.
 
-It calls the Vulkan loader through ctypes, so that no C compiler and no headers are needed. The numbers and the
-structures are those of vulkan_core.h. A field is named only where we set it or read it.
+It calls the Vulkan loader through ctypes, so that no C compiler and no headers are needed. The numbers and
+the structures are those of vulkan_core.h.
 """
 
 import ctypes
 import os
 from ctypes import byref, c_char, c_char_p, c_float, c_size_t, c_uint32, c_uint64, c_void_p, pointer
 from pathlib import Path
-from typing import Any
 
 INSTALL = "install the Debian packages libvulkan1 and mesa-vulkan-drivers, or your system's equivalents"
 DRIVER_FOLDERS = ("/usr/share/vulkan/icd.d", "/usr/local/share/vulkan/icd.d", "/etc/vulkan/icd.d")
@@ -53,12 +52,13 @@ class Statistic(ctypes.Structure):
     )
 
 
-def structure(kind: int, *members: Any, chained: Any = None) -> Any:
-    """A Vulkan structure: its type, the structure that is chained to it, and its members. An `int` has 32 bits."""
+def structure(kind: int, *members: object, chained: ctypes.Structure | None = None) -> ctypes.Structure:
+    """A Vulkan structure: its type, the one chained to it, and its members. An `int` has 32 bits."""
     values = [kind, pointer(chained) if chained else c_void_p(), *members]
     values = [c_uint32(value) if isinstance(value, int) else value for value in values]
     fields = [(f"member{index}", type(value)) for index, value in enumerate(values)]
-    return type("Structure", (ctypes.Structure,), {"_fields_": fields})(*values)
+    layout: type[ctypes.Structure] = type("Structure", (ctypes.Structure,), {"_fields_": fields})
+    return layout(*values)
 
 
 def driver() -> Path | None:
@@ -83,13 +83,14 @@ class Compiler:
         except OSError:
             raise SystemExit(f"the Vulkan loader is missing: {INSTALL}") from None
         self.device = self.open(self.find_card(family))
-        bindings = [(binding, STORAGE_BUFFER, 1, COMPUTE_STAGE, 0, 0) for binding in range(BINDINGS)]
-        description = structure(SET_LAYOUT, 0, BINDINGS, pointer((c_uint32 * 6 * BINDINGS)(*bindings)))
+        binding = c_uint32 * 6
+        bindings = [binding(index, STORAGE_BUFFER, 1, COMPUTE_STAGE, 0, 0) for index in range(BINDINGS)]
+        description = structure(SET_LAYOUT, 0, BINDINGS, pointer((binding * BINDINGS)(*bindings)))
         set_layout = self.create("vkCreateDescriptorSetLayout", self.device, byref(description))
         description = structure(PIPELINE_LAYOUT, 0, 1, pointer(set_layout), 0, c_void_p())
         self.layout = self.create("vkCreatePipelineLayout", self.device, byref(description))
 
-    def create(self, function: str, *arguments: Any) -> c_void_p:
+    def create(self, function: str, *arguments: object) -> c_void_p:
         """Calls a function whose last two arguments are an allocator and the place for a new handle."""
         handle = c_void_p()
         status = getattr(self.vulkan, function)(*arguments, None, byref(handle))

@@ -51,9 +51,10 @@ pub mod units;
 pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
 
-pub use device::{Adapter, Backend, BackendChoice, Precision, adapters};
+pub use device::{Adapter, Backend, BackendChoice, Precision, Workload, adapters, quieten_drivers};
 pub use inspiral::{Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Start, State, Status, System};
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
+pub use select::Selection;
 pub use shard::Shard;
 pub use signal::{
     Errors, FisherOptions, Loudness, Measurement, NoiseCurve, Orientation, Parameter, Source, Waveform,

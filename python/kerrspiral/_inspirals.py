@@ -13,7 +13,7 @@ from ._noise import NoiseCurve
 from ._options import DEFAULT_GAP, Fisher, Options, fisher_options, open_noise, open_table
 from ._results import PARAMETERS
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision, Reals, Records, Sensitivity
+from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Reals, Records, Sensitivity
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -72,6 +72,7 @@ class _Keywords(TypedDict, total=False):
     table: Table | PathLike | None
     precision: Precision
     backend: Backend
+    device: Device | None
     threads: int | None
 
 
@@ -160,6 +161,7 @@ def inspirals(
     table: Table | PathLike | None = None,
     precision: Precision = "double",
     backend: Backend = "auto",
+    device: Device | None = None,
     threads: int | None = None,
 ) -> Records | Sampled | Measured:
     """Evolve systems as `kerrspiral run` does. Numbers and arrays are broadcast against each other.
@@ -201,7 +203,8 @@ def inspirals(
         covariance: Also return the covariance matrices.
         table: A table of your own, or its file.
         precision: "single" is quicker on a GPU. The CPU always works in double precision.
-        backend: "auto" uses a hardware GPU, if there is one, for 1,000 systems or more.
+        backend: "auto" uses a discrete card, if there is one, for a batch that is large enough to repay it.
+        device: Use this GPU: its number in `kerrspiral devices`, or a part of its name.
         threads: How many CPU threads to use; all by default.
 
     Returns:
@@ -248,6 +251,7 @@ def inspirals(
         noise=open_noise(snr or fisher, noise, sensitivity, foreground),
         fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
         backend=backend,
+        device=device,
         threads=threads,
     )
     batch, summary_type = _prepare(options, tuple(given))

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ._types import PathLike, Reals
 
-_Machine: TypeAlias = tuple[str, int | None]
+_Machine: TypeAlias = tuple[str, int | None, str | None, int]
 _Elements: TypeAlias = tuple[float, float, float, float | None]
 _Values: TypeAlias = Sequence[tuple[str, float]]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from . import _native
 from ._noise import NoiseCurve
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision, Sensitivity
+from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
 
 DEFAULT_GAP = 0.01
 
@@ -36,6 +36,8 @@ class Options(NamedTuple):
     backend: Backend = "auto"
     threads: int | None = None
     fisher: Fisher | None = None
+    device: Device | None = None
+    turn: int = 0
 
     def checked(self) -> _native.Settings:
         """The options as the extension module takes them. One that is not allowed raises `ValueError`."""
@@ -48,8 +50,15 @@ class Options(NamedTuple):
             None if self.table is None else self.table._native,
             None if self.noise is None else self.noise._native,
             self.fisher,
-            (self.backend, self.threads),
+            machine(self.backend, self.threads, self.device, self.turn),
         )
+
+
+def machine(
+    backend: Backend, threads: int | None, device: Device | None, turn: int = 0
+) -> tuple[str, int | None, str | None, int]:
+    """Where to compute, as the extension module takes it. Different turns take different cards."""
+    return backend, threads, None if device is None else str(device), turn
 
 
 def open_table(table: Table | PathLike | None) -> Table | None:

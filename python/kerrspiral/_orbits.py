@@ -3,7 +3,8 @@
 import warnings
 
 from . import _native
-from ._types import Backend, Matching
+from ._options import machine
+from ._types import Backend, Device, Matching
 
 
 def separatrix(a: float, e: float) -> float:
@@ -34,13 +35,15 @@ def mode(
     sigma: float | None = None,
     fixed: Matching | None = None,
     backend: Backend = "auto",
+    device: Device | None = None,
     threads: int | None = None,
 ) -> dict[str, float]:
     """The amplitudes and fluxes of the Teukolsky mode (l, m, n) of an `orbit`.
 
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
     """
-    record = _native.mode((a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), (backend, threads))
+    where = machine(backend, threads, device)
+    record = _native.mode((a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), where)
     if record["static"]:
         warnings.warn("the mode with m = n = 0 is static: its amplitudes are given as 0", stacklevel=2)
     return record
@@ -55,13 +58,15 @@ def flux(
     sigma: float | None = None,
     fixed: Matching | None = None,
     backend: Backend = "auto",
+    device: Device | None = None,
     threads: int | None = None,
 ) -> dict[str, float]:
     """The fluxes of an `orbit` per q², summed over modes to `tolerance` of the flux to infinity.
 
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
     """
-    return _native.flux((a, p, e, sigma), tolerance, _checked_fixed(fixed, sigma), (backend, threads))
+    where = machine(backend, threads, device)
+    return _native.flux((a, p, e, sigma), tolerance, _checked_fixed(fixed, sigma), where)
 
 
 def _checked_fixed(fixed: Matching | None, sigma: float | None) -> Matching:

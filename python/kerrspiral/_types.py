@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Backend: TypeAlias = Literal["auto", "cpu", "gpu"]
+# A GPU's number in `kerrspiral devices`, or a part of its name.
+Device: TypeAlias = int | str
 Matching: TypeAlias = Literal["frequencies", "azimuthal", "orbit"]
 MassRatio: TypeAlias = Literal["small", "symmetric"]
 Precision: TypeAlias = Literal["double", "single"]

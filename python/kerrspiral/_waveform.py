@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._options import DEFAULT_GAP, Options, open_table
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike
+from ._types import Backend, Device, MassRatio, Matching, PathLike
 
 
 def waveform(
@@ -39,6 +39,7 @@ def waveform(
     mass_ratio: MassRatio = "small",
     table: Table | PathLike | None = None,
     backend: Backend = "auto",
+    device: Device | None = None,
     threads: int | None = None,
 ) -> NDArray[np.complex128]:
     """The strain h₊ − i h× at t = 0, dt, 2dt, …, as `kerrspiral waveform` writes it.
@@ -85,7 +86,9 @@ def waveform(
         "phase_phi0": phase_phi0,
     }
     values = [(name, value) for name, value in columns.items() if value is not None]
-    options = Options(match, gap, mass_ratio, table=open_table(table), backend=backend, threads=threads)
+    options = Options(
+        match, gap, mass_ratio, table=open_table(table), backend=backend, device=device, threads=threads
+    )
     source = _native.Waveform(options.checked(), values, dt, mode_tolerance, amplitude_nodes)
     for warning in source.warnings():
         warnings.warn(warning, stacklevel=2)

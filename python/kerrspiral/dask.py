@@ -7,7 +7,7 @@ equals that of one machine of the same kind byte for byte.
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,11 +16,12 @@ from typing import Any
 from . import _native
 from ._inspirals import COVARIANCE_SHAPE, STATE
 from ._noise import NoiseCurve
-from ._options import DEFAULT_GAP, Options, fisher_options, open_noise, open_table
+from ._options import DEFAULT_GAP, Options, fisher_options, machine, open_noise, open_table
+from ._placement import Placement
 from ._portable import PortableFile
 from ._results import Run, load
 from ._table import Table
-from ._types import Backend, MassRatio, Matching, PathLike, Precision, Sensitivity
+from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
 
 try:
     from distributed import Client, as_completed, get_worker
@@ -69,6 +70,7 @@ def run(
     table: Table | PathLike | None = None,
     precision: Precision = "double",
     backend: Backend = "auto",
+    device: Device | Sequence[Device] | None = None,
 ) -> Run:
     """Do `kerrspiral run source --out out` on the cluster, and `load` the result.
 
@@ -81,6 +83,8 @@ def run(
         shards: Into how many tasks to cut the rows. By default there are four for each thread of the
             cluster, or more to keep each one's results near 128 MB.
         force: Replace the run that `out` holds.
+        device: The GPU of every worker, or a list from which the workers of each machine take one each.
+            By default they share out the machine's cards, if they use any.
 
     Raises:
         ValueError: The input or an option is not allowed, `out` holds a run, or no row ran.
@@ -98,6 +102,7 @@ def run(
         backend=backend,
     )
     # Mistakes are found here, before any work goes to the cluster.
+    placement = Placement.new(client.nthreads(), backend, device)
     options.checked()
     rows, notes = _native.survey(source)
     for note in notes:
@@ -110,7 +115,7 @@ def run(
         row_bytes = _SUMMARY_BYTES + samples * STATE.itemsize + (_COVARIANCE_BYTES if covariance else 0)
         by_size = rows * row_bytes // _SHARD_BYTES
         shards = min(rows, _MAX_SHARDS, max(_default_shards(client), by_size))
-    job = (PortableFile.read(source), options)
+    job = (PortableFile.read(source), options, placement)
     with _gathered(client, _run_shard, job, shards, out) as folders:
         warning = _native.merge(folders, out, force)
     if warning is not None:
@@ -130,6 +135,7 @@ def build_table(
     tolerance: float = 1e-7,
     shards: int | None = None,
     backend: Backend = "auto",
+    device: Device | Sequence[Device] | None = None,
 ) -> Table:
     """Do `kerrspiral table build --a a --out out` on the cluster, and open the table.
 
@@ -140,13 +146,15 @@ def build_table(
         tolerance: The relative error of the rates to aim for.
         shards: Into how many tasks to deal the nodes; by default four for each thread of the cluster.
         backend: Where each worker solves its modes.
+        device: As for `run`.
     """
     out = Path(out)
     spins = tuple(a) if isinstance(a, tuple | list) else (a, a)
     if out.is_dir():
         raise ValueError(f"{out} is a folder, but a table is a file")
     shards = _default_shards(client) if shards is None else shards
-    with _gathered(client, _solve_shard, (spins, tolerance, backend), shards, out) as folders:
+    job = (spins, tolerance, backend, Placement.new(client.nthreads(), backend, device))
+    with _gathered(client, _solve_shard, job, shards, out) as folders:
         _native.merge_tables([folder / "table.nodes" for folder in folders], out)
     return Table(out)
 
@@ -198,16 +206,20 @@ def _worker_threads() -> int:
     return threads
 
 
-def _run_shard(job: tuple[PortableFile, Options], shard: _Shard) -> list[PortableFile]:
-    source, options = job
+def _run_shard(job: tuple[PortableFile, Options, Placement], shard: _Shard) -> list[PortableFile]:
+    source, options, placement = job
+    device, turn = placement.of(get_worker().address)
     with source.on_disk() as path, TemporaryDirectory(prefix="kerrspiral-") as out:
-        settings = options._replace(threads=_worker_threads()).checked()
+        settings = options._replace(threads=_worker_threads(), device=device, turn=turn).checked()
         _native.run(settings, path, out, shard)
         return [PortableFile.read(file) for file in Path(out).iterdir()]
 
 
-def _solve_shard(job: tuple[tuple[float, float], float, Backend], shard: _Shard) -> list[PortableFile]:
-    spins, tolerance, backend = job
+def _solve_shard(
+    job: tuple[tuple[float, float], float, Backend, Placement], shard: _Shard
+) -> list[PortableFile]:
+    spins, tolerance, backend, placement = job
+    where = machine(backend, _worker_threads(), *placement.of(get_worker().address))
     with TemporaryDirectory(prefix="kerrspiral-") as folder:
-        _native.build_table(spins, tolerance, Path(folder, "table"), shard, (backend, _worker_threads()))
+        _native.build_table(spins, tolerance, Path(folder, "table"), shard, where)
         return [PortableFile.read(Path(folder, "table.nodes"))]

@@ -1,9 +1,10 @@
 //! Back ends, opened once a process.
 
+use std::ffi::CString;
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use kerrspiral::{Backend, BackendChoice, Precision};
-use pyo3::exceptions::PyRuntimeError;
+use kerrspiral::{Backend, Selection, Workload};
+use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
 use pyo3::prelude::*;
 
 use crate::convert::exception;
@@ -11,35 +12,48 @@ use crate::convert::exception;
 /// The process that loaded the graphics drivers. Their threads do not survive a fork.
 static DRIVER_OWNER: OnceLock<u32> = OnceLock::new();
 
-/// Locked only while attached to the interpreter, so that a fork never finds it locked. Entries are
-/// never dropped, so that a child never closes its parent's device.
-static OPENED: Mutex<Vec<Opened>> = Mutex::new(Vec::new());
+/// Locked only while attached to the interpreter, so that a fork never finds it locked. A child never
+/// drops an entry, so that it never closes its parent's device.
+static OPENED: Mutex<Vec<(Selection, Backend)>> = Mutex::new(Vec::new());
 
-/// What was asked for, and what was found.
-type Opened = ((BackendChoice, Precision), Backend);
-
-fn opened(_attached: Python<'_>) -> MutexGuard<'static, Vec<Opened>> {
+fn opened(_attached: Python<'_>) -> MutexGuard<'static, Vec<(Selection, Backend)>> {
     OPENED.lock().expect("nothing panics with the lock")
 }
 
-/// The back end for this choice and precision. Opening a GPU is slow, so each is opened only once.
-pub fn open(py: Python<'_>, choice: BackendChoice, precision: Precision) -> PyResult<Backend> {
-    if choice == BackendChoice::Cpu {
+/// The back end for this work. Opening a GPU is slow, so each is kept until it fails.
+pub fn open(py: Python<'_>, selection: &Selection, work: Workload) -> PyResult<Backend> {
+    if !selection.looks_for_gpu(work) {
         return Ok(Backend::cpu());
     }
-    let is_forked_child = *DRIVER_OWNER.get_or_init(std::process::id) != std::process::id();
-    if is_forked_child {
-        return match choice {
-            BackendChoice::Auto => Ok(Backend::cpu()),
-            _ => Err(PyRuntimeError::new_err(
-                "a GPU cannot be used after a fork of a process that looked for one: start workers with 'spawn'",
-            )),
+    if claim_drivers(py) != std::process::id() {
+        let cause =
+            "a GPU cannot be used after a fork of a process that looked for one: start workers with 'spawn'";
+        return if selection.demands_gpu() {
+            Err(PyRuntimeError::new_err(cause))
+        } else {
+            Ok(Backend::cpu())
         };
     }
-    if let Some((_, backend)) = opened(py).iter().find(|(key, _)| *key == (choice, precision)) {
+    opened(py).retain(|(_, backend)| !backend.has_failed());
+    if let Some((_, backend)) = opened(py).iter().find(|(key, _)| key == selection) {
         return Ok(backend.clone());
     }
-    let backend = py.detach(|| Backend::select(choice, precision)).map_err(exception)?;
-    opened(py).push(((choice, precision), backend.clone()));
+    let backend = py.detach(|| selection.open(work)).map_err(exception)?;
+    match backend.warning() {
+        // The card may only have been busy, so the next call tries it again.
+        Some(warning) => PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(warning)?, 2)?,
+        None => opened(py).push((selection.clone(), backend.clone())),
+    }
     Ok(backend)
+}
+
+/// The process that may use the graphics drivers. The first call prepares for loading them.
+pub fn claim_drivers(_attached: Python<'_>) -> u32 {
+    let claim = || {
+        // SAFETY: this thread holds the interpreter's lock, which is all that guards `os.environ` too. No
+        // driver of ours has started a thread yet.
+        unsafe { kerrspiral::quieten_drivers() };
+        std::process::id()
+    };
+    *DRIVER_OWNER.get_or_init(claim)
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use kerrspiral::batch::{self, Findings, Input, Results};
-use kerrspiral::{Shard, TableSettings};
+use kerrspiral::{Shard, TableSettings, Workload};
 use pyo3::prelude::*;
 
 use crate::convert::{exception, object};
-use crate::settings::{Machine, Settings};
+use crate::settings::{Machine, MachineOptions, Settings};
 use crate::threads::stoppable;
 
 /// The number of rows of a catalogue or a population, and the warnings about it.
@@ -51,11 +51,10 @@ pub fn run(
     out: PathBuf,
     shard: (usize, usize),
 ) -> PyResult<()> {
-    let mut job = settings.opened(py)?;
+    let input = stoppable(py, settings.machine.threads, |_| Input::open(&input))?;
+    let mut job = settings.job_on(settings.backend(py, input.len())?);
     job.shard = Shard::new(shard.0, shard.1).map_err(exception)?;
-    stoppable(py, settings.machine.threads, |stop| {
-        batch::run(&Input::open(&input)?, &job, &out, |_| stop.flow()).map(drop)
-    })
+    stoppable(py, settings.machine.threads, |stop| batch::run(&input, &job, &out, |_| stop.flow()).map(drop))
 }
 
 /// Joins the folders of all shards of a run, and returns the warning about its findings, if any.
@@ -73,13 +72,13 @@ pub fn build_table(
     tolerance: f64,
     out: PathBuf,
     shard: (usize, usize),
-    machine: (String, Option<i64>),
+    machine: MachineOptions,
 ) -> PyResult<()> {
     let machine = Machine::new(machine)?;
     let mut settings = TableSettings::new(spins.0, spins.1);
     settings.tolerance = tolerance;
     let shard = Shard::new(shard.0, shard.1).map_err(exception)?;
-    let backend = machine.backend(py)?;
+    let backend = machine.backend(py, Workload::Modes)?;
     stoppable(py, machine.threads, |stop| {
         kerrspiral::build_table(settings, shard, &out, &backend, |_, _| stop.flow()).map(drop)
     })

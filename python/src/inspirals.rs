@@ -1,7 +1,7 @@
 //! Inspirals from columns in memory to records in memory.
 
 use kerrspiral::batch::{Block, Column, Findings, Row, Summarizer};
-use kerrspiral::{Backend, BackendChoice, Result, State};
+use kerrspiral::{Backend, Result, State};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -11,8 +11,6 @@ use crate::convert::{column, exception, object, row, system};
 use crate::settings::Settings;
 use crate::threads::{Stop, stoppable};
 
-/// Below this, `auto` stays on the CPU: looking for a GPU alone takes longer than the rows do.
-const MIN_GPU_ROWS: usize = 1000;
 /// Making a row is quick, so a thread that makes rows takes at least this many.
 const ROWS_PER_TASK: usize = 1024;
 
@@ -82,14 +80,12 @@ impl Batch {
         let count = output.summary.len() / self.on_cpu.layout().record_bytes();
         let settings = self.settings.get();
 
-        let opened = match settings.machine.choice {
-            BackendChoice::Cpu => None,
-            BackendChoice::Auto if count < MIN_GPU_ROWS => None,
-            _ => Some(settings.opened(py)?),
-        };
-        let on_gpu = match opened.filter(|job| job.backend.kind() != Backend::cpu().kind()) {
-            Some(job) => Some(Summarizer::new(&job, &self.columns, None).map_err(exception)?),
-            None => None,
+        let backend = settings.backend(py, count as u64)?;
+        let on_gpu = match backend.kind() {
+            "gpu" => {
+                Some(Summarizer::new(&settings.job_on(backend), &self.columns, None).map_err(exception)?)
+            }
+            _ => None,
         };
         let summarizer = on_gpu.as_ref().unwrap_or(&self.on_cpu);
         let has_snrs = settings.job.noise.is_some();

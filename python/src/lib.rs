@@ -18,6 +18,7 @@ use pyo3::prelude::*;
 /// Runs the command line, program name first, and returns the exit status.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    backends::claim_drivers(py);
     py.detach(|| kerrspiral::cli::main(arguments))
 }
 

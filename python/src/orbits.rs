@@ -1,10 +1,10 @@
 //! One orbit: its constants, modes and fluxes.
 
-use kerrspiral::{ModeIndex, Orbit, records};
+use kerrspiral::{ModeIndex, Orbit, Workload, records};
 use pyo3::prelude::*;
 
 use crate::convert::{choice, exception, object, within};
-use crate::settings::Machine;
+use crate::settings::{Machine, MachineOptions};
 use crate::threads::abandonable;
 
 /// a, p, e and σ. Without σ, results come with their derivatives in σ at σ = 0.
@@ -35,7 +35,7 @@ pub fn mode<'py>(
     elements: Elements,
     index: (i64, i64, i64),
     fixed: &str,
-    machine: (String, Option<i64>),
+    machine: MachineOptions,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (l, m, n) = index;
     let index = ModeIndex {
@@ -46,7 +46,7 @@ pub fn mode<'py>(
     let orbit = solve(elements)?;
     let fixed = choice("fixed", fixed)?;
     let machine = Machine::new(machine)?;
-    let backend = machine.backend(py)?;
+    let backend = machine.backend(py, Workload::Modes)?;
     let work = move || {
         let mode = kerrspiral::mode(&orbit, index, fixed, &backend)?;
         Ok(records::mode(records::inputs(&orbit), index, mode))
@@ -60,12 +60,12 @@ pub fn flux<'py>(
     elements: Elements,
     tolerance: f64,
     fixed: &str,
-    machine: (String, Option<i64>),
+    machine: MachineOptions,
 ) -> PyResult<Bound<'py, PyAny>> {
     let orbit = solve(elements)?;
     let fixed = choice("fixed", fixed)?;
     let machine = Machine::new(machine)?;
-    let backend = machine.backend(py)?;
+    let backend = machine.backend(py, Workload::Modes)?;
     let work = move || {
         let flux = kerrspiral::flux(&orbit, fixed, tolerance, &backend)?;
         Ok(records::flux(&orbit, &flux))

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use kerrspiral::batch::{Job, Sensitivity, read_noise_curve};
-use kerrspiral::{Backend, BackendChoice, Evolver, FisherOptions, Options, Precision};
+use kerrspiral::{Backend, BackendChoice, Evolver, FisherOptions, Options, Precision, Selection, Workload};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -63,21 +63,36 @@ impl NoiseCurve {
     }
 }
 
-/// The back end and the number of threads, as Python gives them.
-#[derive(Clone, Copy)]
+/// The back end, the number of threads, the device and the turn, as Python gives them.
+pub type MachineOptions = (String, Option<i64>, Option<String>, usize);
+
+/// Where a call computes.
 pub struct Machine {
-    pub choice: BackendChoice,
+    choice: BackendChoice,
     pub threads: Option<usize>,
+    device: Option<String>,
+    turn: usize,
 }
 
 impl Machine {
-    pub fn new((backend, threads): (String, Option<i64>)) -> PyResult<Self> {
+    pub fn new((backend, threads, device, turn): MachineOptions) -> PyResult<Self> {
         let threads = threads.map(|threads| within("threads", threads, 1..=MAX_THREADS)).transpose()?;
-        Ok(Self { choice: choice("backend", &backend)?, threads })
+        let machine = Self { choice: choice("backend", &backend)?, threads, device, turn };
+        machine.selection(Precision::Double).check().map_err(exception)?;
+        Ok(machine)
     }
 
-    pub fn backend(self, py: Python<'_>) -> PyResult<Backend> {
-        backends::open(py, self.choice, Precision::Double)
+    /// The back end for work in double precision.
+    pub fn backend(&self, py: Python<'_>, work: Workload) -> PyResult<Backend> {
+        backends::open(py, &self.selection(Precision::Double), work)
+    }
+
+    /// It is made anew for each call, because it reads the environment.
+    fn selection(&self, precision: Precision) -> Selection {
+        let mut selection = Selection::new(self.choice, precision);
+        selection.device = self.device.clone();
+        selection.turn = self.turn;
+        selection
     }
 }
 
@@ -126,7 +141,7 @@ impl Settings {
         table: Option<&Table>,
         noise: Option<&NoiseCurve>,
         fisher: Option<Fisher>,
-        machine: (String, Option<i64>),
+        machine: MachineOptions,
     ) -> PyResult<Self> {
         let mut options = Options::default();
         options.matching = choice("match", matching)?;
@@ -153,10 +168,15 @@ impl Settings {
         Evolver::new(&self.job.table, self.job.options, backend).map_err(exception)
     }
 
-    /// The job, on the back end that was asked for.
-    pub fn opened(&self, py: Python<'_>) -> PyResult<Job> {
+    /// The back end for an input of so many rows.
+    pub fn backend(&self, py: Python<'_>, rows: u64) -> PyResult<Backend> {
+        backends::open(py, &self.machine.selection(self.job.options.precision), self.job.workload(rows))
+    }
+
+    /// The job, on this back end.
+    pub fn job_on(&self, backend: Backend) -> Job {
         let mut job = self.job.clone();
-        job.backend = backends::open(py, self.machine.choice, job.options.precision)?;
-        Ok(job)
+        job.backend = backend;
+        job
     }
 }

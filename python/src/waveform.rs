@@ -1,6 +1,6 @@
 //! The strain of one system.
 
-use kerrspiral::WaveformOptions;
+use kerrspiral::{WaveformOptions, Workload};
 use numpy::{Complex64, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -40,7 +40,7 @@ impl Waveform {
         if let Some(nodes) = amplitude_nodes {
             options.amplitude_nodes = Some(within("amplitude_nodes", nodes, 0..=usize::MAX)?);
         }
-        let evolver = settings.evolver(&settings.machine.backend(py)?)?;
+        let evolver = settings.evolver(&settings.machine.backend(py, Workload::Waveforms(1))?)?;
         let threads = settings.machine.threads;
         let waveform =
             abandonable(py, threads, move || kerrspiral::Waveform::new(&evolver, &system, &options))?;

@@ -1,7 +1,7 @@
 //! What a run is asked to do, and how far it has come.
 
 use super::column::Column;
-use crate::device::Backend;
+use crate::device::{Backend, Workload};
 use crate::error::{Result, require};
 use crate::inspiral::Options;
 use crate::shard::Shard;
@@ -44,6 +44,15 @@ impl Job {
             covariance: false,
             shard: Shard::default(),
             force: false,
+        }
+    }
+
+    /// What [`run`](super::run) has to do for an input of so many `rows`, all shards together.
+    pub fn workload(&self, rows: u64) -> Workload {
+        match (&self.fisher, &self.noise) {
+            (Some(_), _) => Workload::FisherMatrices(rows),
+            (None, Some(_)) => Workload::Snrs(rows),
+            (None, None) => Workload::Inspirals(rows),
         }
     }
 

@@ -1,35 +1,24 @@
-//! `kerrspiral bench`.
+//! `kerrspiral bench`: times the jobs of the self-test, and compares a GPU's results with the CPU's.
 
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::machine::Machine;
 use super::print;
-use crate::{
-    Backend, BackendChoice, Evolver, Matching, Options, Orbit, Precision, Result, Start, System, Table,
-    Waveform, WaveformOptions, flux,
-};
+use crate::device::{Gpu, Offer};
+use crate::select::{CHECKS, Check, Output, Scale, plain_system};
+use crate::{Backend, BackendChoice, Error, Evolver, Options, Precision, Result, Selection, Table};
 
 /// How long each figure is measured, after one call that warms up caches and compiles shaders.
 const MEASURING_TIME: Duration = Duration::from_millis(800);
-
-/// How many inspirals are evolved in one call: a full block of a run, or fewer on a slow software GPU.
-const SYSTEMS: usize = 32_768;
-const SYSTEMS_IN_SOFTWARE: usize = 2048;
 
 /// The multiply-adds of an inspiral are averaged over this many of the systems.
 const COUNTED_SYSTEMS: usize = 4096;
 
 /// The length of one call of the loop that measures a core's peak rate.
 const PEAK_ROUNDS: usize = 1 << 20;
-
-/// The years of the waveform that is summed, and the same on a slow software GPU.
-const WAVEFORM_YEARS: f64 = 0.3;
-const WAVEFORM_YEARS_IN_SOFTWARE: f64 = 0.01;
-
-/// 1/g, 1/g² and 1/g³, where g⁴ = g + 1. The fractional parts of their multiples fill a cube evenly.
-const EVEN_STEPS: [f64; 3] = [0.8191725134, 0.6710436067, 0.5497004779];
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -40,47 +29,179 @@ pub(super) struct Args {
     machine: Machine,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
-    let threads = args.machine.threads;
-    let mut results = Vec::new();
-    for (backend, precision) in back_ends(args.machine.backend) {
-        let result = Machine { threads, backend }.run(precision, |backend| measure(backend, precision))?;
-        if !args.json {
-            print::object(result.clone(), false);
-            print::line("");
-        }
-        results.push(result);
-    }
-    if args.json {
-        print::json(&json!({ "results": results }));
-    }
-    Ok(())
+/// The figures of one back end in one precision.
+struct Report {
+    figures: Value,
+    comparisons: Vec<Comparison>,
 }
 
-/// The back ends to measure. Under `auto` they are all that there are, even a software GPU.
-fn back_ends(choice: BackendChoice) -> Vec<(BackendChoice, Precision)> {
-    let mut back_ends = Vec::new();
-    if choice != BackendChoice::Gpu {
-        back_ends.push((BackendChoice::Cpu, Precision::Double));
+/// How a GPU did one job.
+#[derive(Serialize)]
+struct Comparison {
+    job: &'static str,
+    shaders: Vec<String>,
+    /// The first call, which compiles the shaders that no earlier job used.
+    first_call_seconds: Option<f64>,
+    difference: Option<f64>,
+    tolerance: f64,
+    passed: bool,
+    error: Option<String>,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let reports = args.machine.on_threads(|| measure_all(&args))?;
+    let comparisons = reports.iter().flat_map(|report| &report.comparisons);
+    let failed: Vec<_> = comparisons.filter(|one| !one.passed).map(|one| one.job).collect();
+    if args.json {
+        print::json(&json!({ "results": reports.iter().map(Report::to_json).collect::<Vec<_>>() }));
     }
-    if choice == BackendChoice::Cpu {
-        return back_ends;
+    if failed.is_empty() {
+        return Ok(());
     }
-    let adapters = crate::adapters();
-    for precision in [Precision::Double, Precision::Single] {
-        let is_offered = adapters.iter().any(|adapter| adapter.has(precision));
-        // If a GPU was asked for and there is none, this attempt gives the error that says so.
-        let is_demanded = choice == BackendChoice::Gpu && precision == Precision::Single;
-        if is_offered || is_demanded {
-            back_ends.push((BackendChoice::Gpu, precision));
+    Err(Error::Device(format!("the GPU failed its checks of {}", failed.join(", "))))
+}
+
+/// Under `auto` this measures the CPU and the best adapter that there is, even a software one.
+fn measure_all(args: &Args) -> Result<Vec<Report>> {
+    let selection = args.machine.selection(Precision::Single);
+    selection.check()?;
+    let mut reports = Vec::new();
+    let mut add = |report: Report| {
+        if !args.json {
+            report.print();
+        }
+        reports.push(report);
+    };
+    if !selection.demands_gpu() {
+        add(measure_cpu()?);
+    }
+    if selection.backend != BackendChoice::Cpu {
+        match open_untested(selection.clone()) {
+            Ok(backend) => {
+                let gpu = backend.gpu().expect("a GPU was opened");
+                for precision in [Precision::Double, Precision::Single] {
+                    if gpu.adapter.has(precision) {
+                        add(measure_gpu(&backend, gpu, precision));
+                    }
+                }
+            }
+            Err(error) if selection.demands_gpu() => return Err(error),
+            Err(error) => print::note(&format!("no GPU is measured: {error}")),
         }
     }
-    back_ends
+    Ok(reports)
+}
+
+/// The self-test is left out, so that a card that would fail it is still reported in full.
+fn open_untested(mut selection: Selection) -> Result<Backend> {
+    selection.backend = BackendChoice::Gpu;
+    let offers = Offer::all();
+    let adapters: Vec<_> = offers.iter().map(|offer| offer.adapter.clone()).collect();
+    let first = selection.candidates(&adapters)?[0];
+    Ok(Backend::on_gpu(offers[first.index].open()?))
+}
+
+fn measure_cpu() -> Result<Report> {
+    let backend = Backend::cpu();
+    let mut report = Report::new(&backend, Precision::Double);
+    for check in CHECKS {
+        // The CPU has one precision, so jobs that differ only in theirs are timed once.
+        if report.figures.get(rate_key(check)).is_none() {
+            report.time(check, &backend, Scale::Cpu)?;
+        }
+    }
+    let evolver = Evolver::new(&Table::embedded(), Options::default(), &backend)?;
+    let systems: Vec<_> = (0..COUNTED_SYSTEMS).map(plain_system).collect();
+    let work = evolver.multiply_adds(&systems) as f64 / COUNTED_SYSTEMS as f64;
+    kerrspiral_kernels::peak::multiply_adds(PEAK_ROUNDS);
+    let peak = rate(|| Ok(kerrspiral_kernels::peak::multiply_adds(PEAK_ROUNDS)))?;
+    let figures = &mut report.figures;
+    let inspirals = figures["inspirals_per_second"].as_f64().unwrap_or(f64::NAN);
+    figures["multiply_adds_per_inspiral"] = json!(three_digits(work));
+    figures["peak_multiply_adds_per_second_per_core"] = json!(peak);
+    figures["share_of_peak"] =
+        json!(three_digits(work * inspirals / (peak * rayon::current_num_threads() as f64)));
+    Ok(report)
+}
+
+fn measure_gpu(backend: &Backend, gpu: &Gpu, precision: Precision) -> Report {
+    let scale = if gpu.adapter.hardware { Scale::Card } else { Scale::Software };
+    let mut report = Report::new(backend, precision);
+    for check in CHECKS.iter().filter(|check| check.precision == precision) {
+        let timed = report.time(check, backend, scale);
+        let compared =
+            timed.and_then(|(found, seconds)| Ok((found.difference(&check.expected(scale)?), seconds)));
+        let measured = compared.as_ref().ok();
+        report.comparisons.push(Comparison {
+            job: check.name,
+            shaders: gpu.take_used_shaders().into_iter().map(|shader| shader.name()).collect(),
+            first_call_seconds: measured.map(|&(_, seconds)| three_digits(seconds)),
+            difference: measured.map(|&(difference, _)| three_digits(difference)),
+            tolerance: check.tolerance,
+            passed: measured.is_some_and(|&(difference, _)| difference <= check.tolerance),
+            error: compared.err().map(|error| error.to_string()),
+        });
+    }
+    report
+}
+
+impl Report {
+    fn new(backend: &Backend, precision: Precision) -> Self {
+        let is_software = backend.gpu().is_some_and(|gpu| !gpu.adapter.hardware);
+        let figures = json!({
+            "backend": if backend.gpu().is_some() { "gpu" } else { "cpu" },
+            "device": backend.name() + if is_software { ", software: no guide to a GPU's speed" } else { "" },
+            "precision": precision,
+            "threads": rayon::current_num_threads(),
+        });
+        Self { figures, comparisons: Vec::new() }
+    }
+
+    /// Adds the rate of a job. Returns the output of its first call, and the seconds of that call.
+    fn time(&mut self, check: &Check, backend: &Backend, scale: Scale) -> Result<(Output, f64)> {
+        let job = check.job(backend, scale)?;
+        let start = Instant::now();
+        let first = job()?;
+        let seconds = start.elapsed().as_secs_f64();
+        self.figures[rate_key(check)] = json!(rate(|| Ok(job()?.items))?);
+        if let Some((name, value)) = first.detail {
+            self.figures[name] = json!(value);
+        }
+        Ok((first, seconds))
+    }
+
+    fn to_json(&self) -> Value {
+        let mut figures = self.figures.clone();
+        if !self.comparisons.is_empty() {
+            figures["checks"] = json!(self.comparisons);
+        }
+        figures
+    }
+
+    fn print(&self) {
+        print::object(self.figures.clone(), false);
+        for Comparison { job, shaders, first_call_seconds, difference, tolerance, passed, error } in
+            &self.comparisons
+        {
+            let verdict = if *passed { "passed" } else { "FAILED" };
+            let detail = match difference.zip(*first_call_seconds) {
+                Some((difference, seconds)) => format!(
+                    "{difference:.1e} from the CPU, of {tolerance:.0e} allowed; the first call took {seconds} s"
+                ),
+                None => error.clone().unwrap_or_default(),
+            };
+            print::line(&format!("{verdict}: {job} by {}: {detail}", shaders.join(", ")));
+        }
+        print::line("");
+    }
+}
+
+fn rate_key(check: &Check) -> String {
+    format!("{}_per_second", check.name)
 }
 
 /// How many items `work` does in a second, to three digits. Each call returns how many it did.
 fn rate(mut work: impl FnMut() -> Result<usize>) -> Result<f64> {
-    work()?;
     let start = Instant::now();
     let mut items = 0;
     while start.elapsed() < MEASURING_TIME {
@@ -91,45 +212,4 @@ fn rate(mut work: impl FnMut() -> Result<usize>) -> Result<f64> {
 
 fn three_digits(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
-}
-
-/// One of a sequence of systems that spread evenly over |a| < 0.99, 13 < p0 < 16 and e0 < 0.7.
-fn system(index: usize) -> System {
-    let [a, p, e] = EVEN_STEPS.map(|step| (index as f64 * step).fract());
-    System::new(1e6, 10.0, 0.99 * (2.0 * a - 1.0), Start::Orbit { p0: 13.0 + 3.0 * p, e0: 0.7 * e })
-}
-
-fn measure(backend: &Backend, precision: Precision) -> Result<Value> {
-    let software = backend.gpu().is_some_and(|gpu| !gpu.adapter.hardware);
-    let threads = rayon::current_num_threads();
-    let mut result = json!({
-        "backend": if backend.gpu().is_some() { "gpu" } else { "cpu" },
-        "device": backend.name() + if software { ", software: no guide to a GPU's speed" } else { "" },
-        "precision": precision,
-        "threads": threads,
-    });
-    let evolver = Evolver::new(&Table::embedded(), Options { precision, ..Options::default() }, backend)?;
-    let count = if software { SYSTEMS_IN_SOFTWARE } else { SYSTEMS };
-    let systems: Vec<_> = (0..count).map(system).collect();
-    let inspirals = rate(|| Ok(evolver.evolve(&systems)?.inspirals.len()))?;
-    result["inspirals_per_second"] = json!(inspirals);
-    if backend.gpu().is_none() {
-        let work = evolver.multiply_adds(&systems[..COUNTED_SYSTEMS]) as f64 / COUNTED_SYSTEMS as f64;
-        let peak = rate(|| Ok(kerrspiral_kernels::peak::multiply_adds(PEAK_ROUNDS)))?;
-        result["multiply_adds_per_inspiral"] = json!(three_digits(work));
-        result["peak_multiply_adds_per_second_per_core"] = json!(peak);
-        result["share_of_peak"] = json!(three_digits(work * inspirals / (peak * threads as f64)));
-    }
-    if precision == Precision::Double {
-        let orbit = Orbit::new(0.9, 4.0, 0.4)?;
-        result["modes_per_second"] = json!(rate(|| Ok(flux(&orbit, Matching::Orbit, 1e-8, backend)?.modes))?);
-        let system = System {
-            duration: Some(if software { WAVEFORM_YEARS_IN_SOFTWARE } else { WAVEFORM_YEARS }),
-            ..System::new(1e6, 10.0, 0.9, Start::Orbit { p0: 8.5, e0: 0.4 })
-        };
-        let waveform = Waveform::new(&evolver, &system, &WaveformOptions::new(1.0, 1.0, 0.5))?;
-        result["waveform_samples_per_second"] = json!(rate(|| Ok(waveform.strain()?.len()))?);
-        result["waveform_harmonics"] = json!(waveform.harmonics());
-    }
-    Ok(result)
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::machine::Machine;
 use super::orbit::OrbitArgs;
 use super::print;
-use crate::{Matching, Precision, Result, records};
+use crate::{Matching, Result, records};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -23,7 +23,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<()> {
     let orbit = args.orbit.orbit()?;
-    let record = args.machine.run(Precision::Double, |backend| {
+    let record = args.machine.solve(|backend| {
         let start = Instant::now();
         let flux = crate::flux(&orbit, args.fixed, args.tolerance, backend)?;
         let mut record = records::flux(&orbit, &flux);

@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::orbit::OrbitArgs;
 use super::print;
 use crate::records::{self, Record};
-use crate::{Matching, ModeIndex, Precision, Result};
+use crate::{Matching, ModeIndex, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -32,7 +32,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<()> {
     let orbit = args.orbit.orbit()?;
     let index = ModeIndex { l: args.l, m: args.m, n: args.n };
-    let record = args.machine.run(Precision::Double, |backend| match args.digits {
+    let record = args.machine.solve(|backend| match args.digits {
         Some(digits) => to_digits(&args, index, digits),
         None => {
             let mode = crate::mode(&orbit, index, args.fixed, backend)?;

@@ -7,7 +7,7 @@ use super::detection::Detection;
 use super::evolution::Evolution;
 use super::machine::Machine;
 use crate::batch::{self, Job};
-use crate::{Error, Options, Precision, Result, Shard};
+use crate::{Backend, Error, Options, Precision, Result, Shard};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -41,17 +41,16 @@ pub(super) fn run(args: Args) -> Result<()> {
     let fisher = args.detection.fisher_options()?;
     let input = open_input(&args.input)?;
 
-    let report = args.machine.run(args.precision, |backend| {
-        let job = Job {
-            table,
-            options,
-            backend: backend.clone(),
-            noise,
-            fisher,
-            covariance: args.detection.covariance,
-            shard: args.shard,
-            force: destination.force,
-        };
+    let mut job = Job {
+        noise,
+        fisher,
+        covariance: args.detection.covariance,
+        shard: args.shard,
+        force: destination.force,
+        ..Job::new(table, options, Backend::cpu())
+    };
+    let report = args.machine.run(args.precision, job.workload(input.len()), |backend| {
+        job.backend = backend.clone();
         with_bar(|progress| batch::run(&input, &job, &destination.out, progress))
     })?;
     destination.print(&report);

@@ -1,16 +1,16 @@
 //! `kerrspiral waveform`.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::batch::{open_input, with_meter};
 use super::evolution::Evolution;
 use super::machine::Machine;
 use super::print;
 use super::progress::Meter;
-use crate::batch::{self, Column, Job, Row, RowWaveform};
+use crate::batch::{self, Column, Input, Job, Row, RowWaveform};
 use crate::error::require;
-use crate::{Evolver, Precision, Result, Shard, WaveformOptions};
+use crate::{Evolver, Precision, Result, Shard, WaveformOptions, Workload};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -147,12 +147,14 @@ pub(super) fn run(args: Args) -> Result<()> {
     let table = args.evolution.table()?;
     args.sampling().check()?;
     let row = args.system.row()?;
-    args.machine.run(Precision::Double, |backend| {
+    let input = args.catalogue.as_deref().map(open_input).transpose()?;
+    let workload = Workload::Waveforms(input.as_ref().map_or(1, Input::len));
+    args.machine.run(Precision::Double, workload, |backend| {
         let mut job = Job::new(table, args.evolution.options(), backend.clone());
         job.shard = args.shard;
         job.force = args.force;
-        match &args.catalogue {
-            Some(catalogue) => args.write_catalogue(&job, catalogue),
+        match &input {
+            Some(input) => args.write_catalogue(&job, input),
             None => args.write_one(&job, &row),
         }
     })
@@ -187,13 +189,13 @@ impl Args {
         Ok(())
     }
 
-    fn write_catalogue(&self, job: &Job, catalogue: &Path) -> Result<()> {
-        let input = open_input(catalogue)?;
+    fn write_catalogue(&self, job: &Job, input: &Input) -> Result<()> {
+        let catalogue = input.path();
         let sampling = self.sampling();
         let meter = Meter::start("waveforms");
         let warn = |warning: &str| meter.warn(warning);
         let report = with_meter(&meter, |progress| {
-            batch::waveforms(&input, job, &sampling, &self.out, warn, progress)
+            batch::waveforms(input, job, &sampling, &self.out, warn, progress)
         })?;
         drop(meter);
         let rows = report.manifest.rows();

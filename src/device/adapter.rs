@@ -17,6 +17,12 @@ pub struct Adapter {
     pub hardware: bool,
     /// Whether its shaders have double precision.
     pub f64: bool,
+    /// Its place in the list of [`adapters`](crate::adapters), which is its number for `--device`.
+    pub index: usize,
+    /// Whether it is a card with its own memory.
+    pub discrete: bool,
+    /// Its address on the PCI bus, such as `0000:3b:00.0`. It is empty if the driver does not tell.
+    pub bus: String,
 }
 
 impl Adapter {
@@ -31,7 +37,7 @@ impl Adapter {
     /// The error for a failure of this device. A driver's message is put on one line.
     pub(crate) fn failure(&self, cause: &str) -> Error {
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-        Error::Device(format!("the GPU {} failed: {cause}; use --backend cpu", self.name))
+        Error::Device(format!("the GPU {} failed: {cause}; --backend cpu avoids it", self.name))
     }
 
     #[cfg(feature = "gpu")]

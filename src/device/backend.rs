@@ -9,33 +9,56 @@ use super::gpu::Gpu;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum BackendChoice {
-    /// A hardware GPU that has the precision and passes a self-test, else the CPU.
+    /// For a large batch, a discrete card that passes a self-test. Else the CPU.
     #[default]
     Auto,
     /// SIMD kernels on the CPU's threads.
     Cpu,
-    /// A GPU, even a software one, or an error.
+    /// A GPU or an error. A software one is taken only if there is no hardware.
     Gpu,
 }
 
 /// The CPU or an opened GPU. Clones share the device. CPU work runs on the current rayon pool.
 #[derive(Clone, Debug, Default)]
-pub struct Backend(Option<Arc<Gpu>>);
+pub struct Backend {
+    gpu: Option<Arc<Gpu>>,
+    /// Whether Teukolsky modes stay on the CPU, as they do if `auto` chose the GPU.
+    spares_modes: bool,
+    warning: Option<String>,
+}
 
 impl Backend {
     /// The CPU.
     pub fn cpu() -> Self {
-        Self(None)
+        Self::default()
     }
 
-    /// A GPU that has not been tested. [`Backend::select`], in src/select.rs, opens and tests one.
+    /// A GPU that has not been tested. A [`Selection`](crate::Selection) opens and tests one.
     pub(crate) fn on_gpu(gpu: Gpu) -> Self {
-        Self(Some(Arc::new(gpu)))
+        Self { gpu: Some(Arc::new(gpu)), ..Self::default() }
+    }
+
+    pub(crate) fn sparing_modes(self) -> Self {
+        Self { spares_modes: true, ..self }
+    }
+
+    pub(crate) fn with_warning(self, warning: String) -> Self {
+        Self { warning: Some(warning), ..self }
+    }
+
+    /// Why a card was passed over when this back end was chosen, if one was.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// Whether this is a GPU that was lost or reported an error. It must then be opened anew.
+    pub fn has_failed(&self) -> bool {
+        self.gpu().is_some_and(Gpu::has_failed)
     }
 
     /// The kind of device. On one kind of CPU, results are equal bit for bit.
     pub fn kind(&self) -> &'static str {
-        match (&self.0, kerrspiral_kernels::instruction_set().fused) {
+        match (&self.gpu, kerrspiral_kernels::instruction_set().fused) {
             (Some(_), _) => "gpu",
             (None, true) => "cpu-fma",
             (None, false) => "cpu",
@@ -52,6 +75,11 @@ impl Backend {
     }
 
     pub(crate) fn gpu(&self) -> Option<&Gpu> {
-        self.0.as_deref()
+        self.gpu.as_deref()
+    }
+
+    /// The GPU that sums the source integrals of modes, if any does.
+    pub(crate) fn gpu_for_modes(&self) -> Option<&Gpu> {
+        self.gpu().filter(|_| !self.spares_modes)
     }
 }

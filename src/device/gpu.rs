@@ -1,8 +1,8 @@
 //! An opened device. A failure of the driver is an error at the next download, and never a wrong result.
-//! A buffer that does not fit is an [`Error::DeviceMemory`] at once, and leaves the device usable.
+//! A buffer that does not fit is an `Error::DeviceMemory` at once, and leaves the device usable.
 
 use std::fmt::Display;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
@@ -12,10 +12,9 @@ use wgpu::{BufferUsages, ComputePipeline};
 
 use super::adapter::Adapter;
 use super::panics;
-use super::precision::Precision;
 use super::shader::Shader;
 use super::shader_text::{self, ENTRY_POINT, RUNTIME_CHECKS};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// No submission takes nearly this long, even in software on a busy machine.
 const TIMEOUT: Duration = Duration::from_secs(600);
@@ -25,29 +24,48 @@ type Submission = Option<wgpu::SubmissionIndex>;
 
 /// The adapters of this machine, the most promising first.
 pub fn adapters() -> Vec<Adapter> {
-    enumerate().iter().map(describe).collect()
+    Offer::all().into_iter().map(|offer| offer.adapter).collect()
 }
 
-fn enumerate() -> Vec<wgpu::Adapter> {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-    descriptor.flags = wgpu::InstanceFlags::empty().with_env();
-    let instance = wgpu::Instance::new(descriptor);
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.sort_by_key(|adapter| {
-        let described = describe(adapter);
-        let is_discrete = adapter.get_info().device_type == wgpu::DeviceType::DiscreteGpu;
-        (!described.hardware, !is_discrete, !described.f64)
-    });
-    adapters
+/// An adapter that can be opened.
+pub(crate) struct Offer {
+    pub adapter: Adapter,
+    handle: wgpu::Adapter,
 }
 
-fn describe(adapter: &wgpu::Adapter) -> Adapter {
-    let info = adapter.get_info();
-    Adapter {
-        name: info.name,
-        api: format!("{:?}", info.backend),
-        hardware: !matches!(info.device_type, wgpu::DeviceType::Cpu | wgpu::DeviceType::Other),
-        f64: adapter.features().contains(wgpu::Features::SHADER_F64),
+impl Offer {
+    /// All adapters, by their index. Equal cards are in the order of their addresses, as in nvidia-smi.
+    pub fn all() -> Vec<Self> {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+        let instance = wgpu::Instance::new(descriptor);
+        let handles = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let mut offers: Vec<_> = handles.into_iter().map(Self::describe).collect();
+        offers.sort_by_key(|Self { adapter, .. }| {
+            (!adapter.hardware, !adapter.discrete, !adapter.f64, adapter.bus.clone())
+        });
+        for (index, offer) in offers.iter_mut().enumerate() {
+            offer.adapter.index = index;
+        }
+        offers
+    }
+
+    fn describe(handle: wgpu::Adapter) -> Self {
+        let info = handle.get_info();
+        let adapter = Adapter {
+            name: info.name,
+            api: format!("{:?}", info.backend),
+            hardware: !matches!(info.device_type, wgpu::DeviceType::Cpu | wgpu::DeviceType::Other),
+            f64: handle.features().contains(wgpu::Features::SHADER_F64),
+            index: 0,
+            discrete: info.device_type == wgpu::DeviceType::DiscreteGpu,
+            bus: info.device_pci_bus_id,
+        };
+        Self { adapter, handle }
+    }
+
+    pub fn open(&self) -> Result<Gpu> {
+        Gpu::open(&self.handle, self.adapter.clone())
     }
 }
 
@@ -67,23 +85,15 @@ pub(crate) struct Gpu {
     fault: Arc<OnceLock<String>>,
     /// Each shader is compiled when it is first used.
     pipelines: [OnceLock<ComputePipeline>; Shader::ALL.len()],
+    /// Which shaders were used since [`Self::take_used_shaders`] last asked.
+    used: [AtomicBool; Shader::ALL.len()],
     scratch: Mutex<Option<Buffer>>,
     /// The most bytes of one buffer. Only tests lower it.
     buffer_limit: AtomicU64,
 }
 
 impl Gpu {
-    /// Opens each adapter that has `precision` in turn.
-    pub fn candidates(precision: Precision, allows_software: bool) -> impl Iterator<Item = Result<Self>> {
-        let is_suitable = move |adapter: &wgpu::Adapter| {
-            let adapter = describe(adapter);
-            adapter.has(precision) && (adapter.hardware || allows_software)
-        };
-        enumerate().into_iter().filter(is_suitable).map(|adapter| Self::open(&adapter))
-    }
-
-    fn open(adapter: &wgpu::Adapter) -> Result<Self> {
-        let described = describe(adapter);
+    fn open(adapter: &wgpu::Adapter, described: Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::SHADER_F64,
             required_limits: adapter.limits(),
@@ -92,7 +102,7 @@ impl Gpu {
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Device(format!("cannot open {}: {error}", described.name)))?;
+            .map_err(|error| described.failure(&format!("it cannot be opened ({error})")))?;
         let fault = Arc::new(OnceLock::new());
         let on_error = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
@@ -107,8 +117,21 @@ impl Gpu {
             queue,
             fault,
             pipelines: Default::default(),
+            used: Default::default(),
             scratch: Mutex::default(),
         })
+    }
+
+    /// Whether the driver has reported an error. No further work can then succeed.
+    pub fn has_failed(&self) -> bool {
+        self.fault.get().is_some()
+    }
+
+    /// The shaders that were used since the last call.
+    #[cfg(any(test, feature = "cli"))]
+    pub fn take_used_shaders(&self) -> Vec<Shader> {
+        let was_used = |shader: &Shader| self.used[*shader as usize].swap(false, Ordering::Relaxed);
+        Shader::ALL.into_iter().filter(was_used).collect()
     }
 
     /// The most bytes that one binding can hold.
@@ -233,6 +256,7 @@ impl Gpu {
     }
 
     fn pipeline(&self, shader: Shader) -> &ComputePipeline {
+        self.used[shader as usize].store(true, Ordering::Relaxed);
         self.pipelines[shader as usize].get_or_init(|| self.compile(shader))
     }
 
@@ -255,10 +279,11 @@ impl Gpu {
 #[cfg(test)]
 impl Gpu {
     /// A device that has `precision`. If there is none, a test fails in CI, and elsewhere says what it left out.
-    pub fn for_test(precision: Precision) -> Option<Self> {
+    pub fn for_test(precision: super::precision::Precision) -> Option<Self> {
         use std::io::Write;
 
-        let gpu = Self::candidates(precision, true).next().map(Result::unwrap);
+        let gpu =
+            Offer::all().iter().find(|offer| offer.adapter.has(precision)).map(|offer| offer.open().unwrap());
         if gpu.is_none() {
             let cause = format!("no adapter has {precision:?} precision");
             assert!(std::env::var_os("CI").is_none(), "CI must test the shaders, but {cause}");

@@ -1,4 +1,4 @@
-//! Choosing and opening a GPU, its buffers, and the dispatch of shaders. Only `gpu.rs` names wgpu.
+//! Choosing and opening a GPU, its buffers, and the dispatch of shaders. Nothing outside this folder names wgpu.
 
 mod adapter;
 mod backend;
@@ -7,6 +7,7 @@ mod gpu;
 #[cfg(feature = "gpu")]
 mod panics;
 mod precision;
+mod quiet;
 mod retry;
 mod shader;
 #[cfg(feature = "gpu")]
@@ -14,11 +15,14 @@ pub(crate) mod shader_text;
 mod source;
 #[cfg(all(feature = "gpu", feature = "cli", target_os = "linux"))]
 pub(crate) mod spirv;
+mod workload;
 
 pub use adapter::Adapter;
 pub use backend::{Backend, BackendChoice};
 pub use gpu::adapters;
-pub(crate) use gpu::{Bindings, Buffer, Gpu};
+pub(crate) use gpu::{Bindings, Buffer, Gpu, Offer};
 pub use precision::Precision;
+pub use quiet::quieten_drivers;
 pub(crate) use shader::Shader;
 pub(crate) use source::SourceWork;
+pub use workload::Workload;

@@ -4,13 +4,27 @@
 use std::convert::Infallible;
 
 use super::adapter::Adapter;
-use super::precision::Precision;
 use super::shader::Shader;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The adapters of this machine. There are none, since this build lacks the feature `gpu`.
 pub fn adapters() -> Vec<Adapter> {
     Vec::new()
+}
+
+pub(crate) struct Offer {
+    pub adapter: Adapter,
+    never: Infallible,
+}
+
+impl Offer {
+    pub fn all() -> Vec<Self> {
+        Vec::new()
+    }
+
+    pub fn open(&self) -> Result<Gpu> {
+        match self.never {}
+    }
 }
 
 pub(crate) struct Buffer;
@@ -23,9 +37,13 @@ pub(crate) struct Gpu {
 }
 
 impl Gpu {
-    pub fn candidates(_: Precision, _: bool) -> impl Iterator<Item = Result<Self>> {
-        let cause = "this build has no GPU support: use --backend cpu, or build with the feature `gpu`";
-        std::iter::once(Err(Error::Device(cause.into())))
+    pub fn has_failed(&self) -> bool {
+        match self.never {}
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn take_used_shaders(&self) -> Vec<Shader> {
+        match self.never {}
     }
 
     pub fn largest_buffer(&self) -> usize {

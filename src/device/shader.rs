@@ -14,7 +14,7 @@ impl Shader {
     pub const ALL: [Self; 4] = [Self::Source, Self::Strain, Self::InspiralDouble, Self::InspiralSingle];
 
     /// Its name in reports, such as `inspiral_double`.
-    #[cfg(feature = "gpu")]
+    #[cfg(feature = "cli")]
     pub fn name(self) -> String {
         let mut name = String::new();
         for letter in format!("{self:?}").chars() {

@@ -140,7 +140,7 @@ impl<T: Working> Solver<T> {
             results
         };
         let chunks = order.par_chunks(T::GROUP);
-        let results: Vec<Vec<R>> = match backend.gpu() {
+        let results: Vec<Vec<R>> = match backend.gpu_for_modes() {
             None => {
                 chunks.zip(groups.par_iter().map(|&group| T::solve(group, None))).map(finish_group).collect()
             }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use kerrspiral::{
-    Backend, BackendChoice, Evolved, Evolver, Inspiral, Options, Orbit, Precision, Start, State, System,
-    Table, adapters,
+    Backend, BackendChoice, Evolved, Evolver, Inspiral, Options, Orbit, Precision, Selection, Start, State,
+    System, Table, Workload, adapters,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -68,8 +68,10 @@ pub fn gpu(precision: Precision) -> Option<Backend> {
 
 /// An adapter that is there but does not open is a failure on every machine.
 fn open_gpu(precision: Precision) -> Option<Backend> {
-    let is_offered = adapters().iter().any(|adapter| adapter.f64 || precision == Precision::Single);
-    is_offered.then(|| Backend::select(BackendChoice::Gpu, precision).unwrap())
+    let adapter = adapters().into_iter().find(|adapter| adapter.f64 || precision == Precision::Single)?;
+    let mut selection = Selection::new(BackendChoice::Gpu, precision);
+    selection.device = Some(adapter.index.to_string());
+    Some(selection.open(Workload::Modes).unwrap())
 }
 
 pub fn seeded(cases: u32) -> Config {

@@ -125,7 +125,7 @@ impl Input {
         Ok(Rows { input: self, cursor, left: range })
     }
 
-    pub(in crate::batch) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 

@@ -105,9 +105,14 @@ impl Writer {
 
     /// Adds to the message of a failed read or write that nothing is lost.
     pub fn advise(error: Error) -> Error {
-        let Error::Io { path, source } = error else { return error };
-        let advice = format!("{source}; the rows written so far are kept, and the same command carries on");
-        Error::Io { path, source: io::Error::new(source.kind(), advice) }
+        const ADVICE: &str = "the rows written so far are kept, and the same command carries on";
+        match error {
+            Error::Io { path, source } => {
+                Error::Io { path, source: io::Error::new(source.kind(), format!("{source}; {ADVICE}")) }
+            }
+            Error::Device(cause) => Error::Device(format!("{cause}; {ADVICE}")),
+            other => other,
+        }
     }
 
     fn checksums(&self) -> Checksums {

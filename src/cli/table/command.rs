@@ -10,7 +10,6 @@ use crate::atomic::remove_abandoned;
 use crate::cli::machine::Machine;
 use crate::cli::print;
 use crate::cli::progress::Meter;
-use crate::device::Precision;
 use crate::endings::require_honest;
 use crate::error::Result;
 use crate::shard::Shard;
@@ -137,13 +136,11 @@ pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
                 Continue(())
             };
             if slopes {
-                let checked = machine
-                    .run(Precision::Double, |backend| table.check_slopes(points, seed, backend, progress));
+                let checked = machine.solve(|backend| table.check_slopes(points, seed, backend, progress));
                 drop(meter);
                 report::slopes(&checked?, json);
             } else {
-                let checked =
-                    machine.run(Precision::Double, |backend| table.check(points, seed, backend, progress));
+                let checked = machine.solve(|backend| table.check(points, seed, backend, progress));
                 drop(meter);
                 report::values(&checked?, json);
             }
@@ -168,7 +165,7 @@ fn build(
         meter.set(done as u64, total as u64);
         Continue(())
     };
-    machine.run(Precision::Double, |backend| match &known {
+    machine.solve(|backend| match &known {
         Some(known) => extend_table(known, settings, shard, out, backend, progress),
         None => build_table(settings, shard, out, backend, progress),
     })
