@@ -64,6 +64,6 @@ pub use table::{
     CheckedPoint, CheckedSlopes, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings,
     build_table, extend_table, merge_tables,
 };
+pub use teukolsky::{Bounds, Mode, ModeIndex, Radiation, mode};
 #[cfg(feature = "mpfr")]
 pub use teukolsky::{DecimalOrbit, mode_to_digits};
-pub use teukolsky::{Mode, ModeIndex, Radiation, mode};

@@ -60,9 +60,17 @@ pub fn mode<N: Into<Value>>(mut record: Record, index: ModeIndex, mode: Mode<N>)
     add_radiation(&mut record, "", mode.value);
     if let Some(shift) = mode.delta {
         add_radiation(&mut record, SHIFT, shift);
+        add(&mut record, "shift_error_estimate", mode.shift_error_estimate);
     }
     add(&mut record, "error_estimate", mode.error_estimate);
     add(&mut record, "bits", mode.bits);
+    add(&mut record, "unresolved", mode.unresolved.is_some());
+    if let Some(bounds) = mode.unresolved {
+        add(&mut record, "c_plus_bound", bounds.c_plus);
+        add(&mut record, "c_minus_bound", bounds.c_minus);
+        add(&mut record, "energy_infinity_bound", bounds.energy_infinity);
+        add(&mut record, "energy_horizon_bound", bounds.energy_horizon);
+    }
     record
 }
 

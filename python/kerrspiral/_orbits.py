@@ -41,11 +41,16 @@ def mode(
     """The amplitudes and fluxes of the Teukolsky mode (l, m, n) of an `orbit`.
 
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
+
+    A weak mode is solved at a higher precision. If it is still lost in rounding, `unresolved` is true, and
+    `c_plus_bound`, `c_minus_bound`, `energy_infinity_bound` and `energy_horizon_bound` limit its size.
     """
     where = machine(backend, threads, device)
     record = _native.mode((a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), where)
     if record["static"]:
         warnings.warn("the mode with m = n = 0 is static: its amplitudes are given as 0", stacklevel=2)
+    if record["unresolved"]:
+        warnings.warn("a mode is unresolved: the *_bound keys limit its size", stacklevel=2)
     return record
 
 

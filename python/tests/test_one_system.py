@@ -1,4 +1,5 @@
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -78,3 +79,15 @@ def test_a_waveform_warns_of_aliasing_and_refuses_bad_input():
     for name, value in [("theta", 4), ("dt", 0), ("distance", -1), ("p0", 2), ("duration", np.nan)]:
         with pytest.raises(ValueError, match=f"^{name} = "):
             ks.waveform(**SOURCE | {name: value})
+
+
+def test_a_loop_over_modes_is_never_refused():
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a mode is unresolved")
+        modes = [ks.mode(0, 10, 0.02, 2, 2, n) for n in range(-20, 21)]
+    assert {53, 106} <= {mode["bits"] for mode in modes}
+    for mode in modes:
+        if mode["unresolved"]:
+            assert mode["energy_infinity"] <= mode["energy_infinity_bound"] < 1e-40
+        else:
+            assert mode["error_estimate"] <= 5e-10

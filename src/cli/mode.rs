@@ -44,6 +44,9 @@ pub(super) fn run(args: Args) -> Result<()> {
             "the mode with m = n = 0 is static: it carries no flux, and its amplitudes are given as 0",
         );
     }
+    if record["unresolved"] == true {
+        print::warning("the mode is unresolved: it is lost in rounding, and the *_bound keys limit its size");
+    }
     print::object(record, args.orbit.json);
     Ok(())
 }
@@ -61,7 +64,6 @@ fn to_digits(args: &Args, index: ModeIndex, digits: u32) -> Result<Record> {
 #[cfg(not(feature = "mpfr"))]
 fn to_digits(_args: &Args, _index: ModeIndex, digits: u32) -> Result<Record> {
     Err(crate::Error::Input(format!(
-        "--digits {digits} needs arbitrary precision: {}",
-        crate::teukolsky::MPFR_HINT
+        "--digits {digits} needs arbitrary precision, which this build lacks: leave the option out to get double precision, or build with `cargo build --release --features mpfr`"
     )))
 }

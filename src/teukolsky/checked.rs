@@ -4,10 +4,12 @@ use kerrspiral_kernels::number::{Complex, Dual, Real, Scalar};
 
 use super::index::ModeIndex;
 use super::power::action_fluxes;
-use super::radiation::{Mode, Radiation};
+use super::radiation::{Bounds, Mode, Radiation};
 use super::solver::{Request, Solved, Solver, Working};
+use super::uncertainty::Uncertainty;
 use crate::device::Backend;
 use crate::error::{Error, Result};
+use crate::orbit::Matching;
 use crate::orbit::motion::Motion;
 
 /// The second grid has this many times the nodes of the first. Further ones grow by `GROWTH`, up to
@@ -19,13 +21,15 @@ const MAX_OVERSAMPLING: f64 = 4.0;
 /// Two grids agree if they differ by less than this many times the estimate of their rounding.
 const ROUNDING_MARGIN: f64 = 100.0;
 
-/// A derivative's error counts against at least this share of the amplitude.
-const DERIVATIVE_FLOOR: f64 = 0.01;
+/// An unresolved amplitude is given as 0 if its relative error is above this.
+const NO_DIGIT: f64 = 0.1;
 
 pub(super) struct Checked<T> {
+    motion: Motion<Dual<T>>,
     mode: Solved<Dual<T>>,
-    m: i32,
-    action: [Dual<T>; 2],
+    index: ModeIndex,
+    /// Of C⁺ and of C⁻.
+    sides: [Uncertainty; 2],
     /// The relative errors of the amplitudes and of their derivatives.
     pub errors: [f64; 2],
 }
@@ -43,34 +47,47 @@ where
             let request = Request { index, accuracy: epsilon, horizon: true, oversampling };
             Ok(solver.solve(&[request], backend, |_, mode| mode)?[0])
         };
-        let mut coarse = solve(1.0)?;
+        let mut mode = solve(1.0)?;
+        let mut sides = [Uncertainty::default(); 2];
+        if index.is_static() {
+            let zero = motion.p.constant(0.0);
+            mode = Solved { omega: zero, amplitudes: [Complex::real(zero); 2], ..mode };
+        }
+        if index.is_static() || solver.vanishes(index) {
+            return Ok(Self { motion, mode, index, sides, errors: [0.0; 2] });
+        }
         let mut oversampling = FIRST_OVERSAMPLING;
-        let (mut mode, errors) = loop {
+        let worst = loop {
             let fine = solve(oversampling)?;
-            let (difference, rounding) = compare(&coarse, &fine, epsilon);
+            sides = [0, 1].map(|side| Uncertainty::new(&mode, &fine, side, index));
+            mode = fine;
+            let worst = sides[0].worse(sides[1]);
             // High l at low ω is steeper than the phase, which sets the first grid.
-            if difference[0] < ROUNDING_MARGIN * (rounding + ROUNDING_MARGIN * epsilon)
-                || oversampling > MAX_OVERSAMPLING
-            {
-                break (fine, [difference[0] + rounding + fine.parts.wronskian_drift, difference[1]]);
+            let agree = worst.difference < ROUNDING_MARGIN * (worst.rounding + ROUNDING_MARGIN * epsilon);
+            if agree || oversampling > MAX_OVERSAMPLING {
+                break worst;
             }
-            coarse = fine;
             oversampling *= GROWTH;
         };
         mode.amplitudes[1] = mode.amplitudes[1] * solver.horizon_phase(index.m);
-        let zero = motion.p.constant(0.0);
-        if index.is_static() {
-            mode = Solved { omega: zero, amplitudes: [Complex::real(zero); 2], ..mode };
-            return Ok(Self { mode, m: 0, action: [zero; 2], errors: [0.0; 2] });
-        }
-        Ok(Self { action: action_fluxes(&motion, index.m, &mode), mode, m: index.m, errors })
+        Ok(Self { motion, mode, index, sides, errors: [worst.error(), worst.shift_difference] })
+    }
+
+    /// The same for the orbit (a, p, e, σ). With `fixed`, it is linearised about σ = 0.
+    pub fn on_cpu([a, p, e, sigma]: [T; 4], fixed: Option<Matching>, index: ModeIndex) -> Result<Self> {
+        let motion = match fixed {
+            Some(fixed) => fixed.linearise(a, p, e),
+            None => Motion::new(Dual::fixed(a), Dual::fixed(p), Dual::fixed(e), Dual::fixed(sigma)),
+        };
+        Self::new(motion, index, &Backend::cpu())
     }
 
     pub fn within(&self, allowed: [f64; 2]) -> bool {
         self.errors[0] <= allowed[0] && self.errors[1] <= allowed[1]
     }
 
-    pub fn failure(&self, ModeIndex { l, m, n }: ModeIndex, precision: &str) -> Error {
+    pub fn failure(&self, precision: &str) -> Error {
+        let ModeIndex { l, m, n } = self.index;
         let [error, delta_error] = self.errors;
         Error::Accuracy(format!(
             "the mode ({l}, {m}, {n}) is unreliable (relative error {error:.0e}, and {delta_error:.0e} in its spin derivative) at {precision}"
@@ -79,7 +96,8 @@ where
 
     pub fn report<N>(&self, linearised: bool, bits: u32, convert: impl Fn(T) -> N) -> Mode<N> {
         let Solved { omega, amplitudes, parts, .. } = self.mode;
-        let [infinity, horizon] = self.action;
+        let m = f64::from(self.index.m);
+        let [infinity, horizon] = self.action(&self.mode);
         let radiation = |part: fn(Dual<T>) -> T| {
             let number = |dual| convert(part(dual));
             let [c_plus, c_minus] = amplitudes.map(|c| num_complex::Complex::new(number(c.re), number(c.im)));
@@ -89,8 +107,8 @@ where
                 c_minus,
                 energy_infinity: number(infinity * omega),
                 energy_horizon: number(horizon * omega),
-                angular_momentum_infinity: number(infinity * f64::from(self.m)),
-                angular_momentum_horizon: number(horizon * f64::from(self.m)),
+                angular_momentum_infinity: number(infinity * m),
+                angular_momentum_horizon: number(horizon * m),
             }
         };
         Mode {
@@ -100,32 +118,39 @@ where
             spheroidal: convert(parts.harmonic.value),
             spheroidal_slope: convert(parts.harmonic_slope.value),
             error_estimate: self.errors[0],
+            shift_error_estimate: self.errors[1],
             bits,
+            unresolved: None,
         }
     }
-}
 
-/// The relative differences of the amplitudes and of their derivatives, and the rounding that the
-/// cancellation implies. NaN and underflow count as infinite errors.
-fn compare<T: Scalar>(coarse: &Solved<Dual<T>>, fine: &Solved<Dual<T>>, epsilon: f64) -> ([f64; 2], f64) {
-    let mut difference = [0.0; 2];
-    let mut rounding = 0.0;
-    let worst = |old: f64, new: f64| if new.is_nan() { f64::INFINITY } else { old.max(new) };
-    for side in (0..2).filter(|_| fine.bulk != [0.0; 2]) {
-        let amplitude = fine.amplitudes[side];
-        let change = amplitude - coarse.amplitudes[side];
-        // Ratios are taken before rounding to f64, whose range a mode at high precision can leave.
-        let scale = Complex::new(amplitude.re.value, amplitude.im.value);
-        let scale = (scale.re * scale.re.to_f64().signum() + scale.im * scale.im.to_f64().signum()).recip();
-        let size = |re: T, im: T| (re * scale).to_f64().hypot((im * scale).to_f64());
-        let delta_size = size(amplitude.re.delta, amplitude.im.delta).max(DERIVATIVE_FLOOR);
-        difference[0] = worst(difference[0], size(change.re.value, change.im.value));
-        difference[1] = worst(difference[1], size(change.re.delta, change.im.delta) / delta_size);
-        let integral = fine.parts.integrals[side];
-        rounding = worst(
-            rounding,
-            epsilon * integral.bulk / integral.sum.re.to_f64().hypot(integral.sum.im.to_f64()),
-        );
+    /// The report of a mode that missed its accuracy. It is an error if not even its size is known.
+    pub fn report_unresolved(mut self, linearised: bool, bits: u32) -> Result<Mode> {
+        let limits = self.sides.map(|side| side.bound);
+        if !limits.iter().all(|limit| limit.is_finite()) {
+            return Err(self.failure(&format!("{bits} bits")));
+        }
+        let omega = self.mode.omega;
+        let largest =
+            Solved { amplitudes: limits.map(|limit| Complex::real(omega.constant(limit))), ..self.mode };
+        let [energy_infinity, energy_horizon] =
+            self.action(&largest).map(|action| (action * omega).to_f64().abs());
+        for (side, amplitude) in self.sides.iter().zip(&mut self.mode.amplitudes) {
+            if side.error() > NO_DIGIT {
+                *amplitude = Complex::real(omega.constant(0.0));
+                // A zero is wrong by exactly the true value.
+                self.errors = [1.0; 2];
+            }
+        }
+        let bounds = Bounds { c_plus: limits[0], c_minus: limits[1], energy_infinity, energy_horizon };
+        Ok(Mode { unresolved: Some(bounds), ..self.report(linearised, bits, Scalar::to_f64) })
     }
-    (difference, rounding)
+
+    fn action(&self, mode: &Solved<Dual<T>>) -> [Dual<T>; 2] {
+        if self.index.is_static() {
+            [mode.omega.constant(0.0); 2]
+        } else {
+            action_fluxes(&self.motion, self.index.m, mode)
+        }
+    }
 }

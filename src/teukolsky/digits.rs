@@ -1,26 +1,15 @@
 //! Modes at arbitrary precision. They run on the CPU, whatever the back end.
 
-use kerrspiral_kernels::number::{Dual, Multiple, Real, Scalar};
+use kerrspiral_kernels::number::{Multiple, Real, Scalar};
 
 use super::checked::Checked;
 use super::index::ModeIndex;
 use super::radiation::Mode;
-use super::solver::Working;
-use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::orbit::motion::Motion;
 use crate::orbit::{Matching, Orbit};
 
 const MAX_DIGITS: u32 = 200;
-
-impl Working for Dual<Multiple> {
-    fn rounded(self) -> Dual<f64> {
-        Dual::new(self.value.to_f64(), self.delta.to_f64())
-    }
-    fn like(self, number: Dual<f64>) -> Self {
-        Dual::new(self.value.constant(number.value), self.value.constant(number.delta))
-    }
-}
 
 /// An orbit in decimal text, so that no digit is lost to `f64` on the way in.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +50,7 @@ pub fn mode_to_digits(
     Ok(checked.report(linearised, bits, |number| number.to_decimal(digits as usize)))
 }
 
-/// Solves a mode that failed in `f64` to the full accuracy of `f64`.
+/// Solves a mode that failed in double-double to the full accuracy of `f64`.
 pub(super) fn rescue(orbit: &Orbit, index: ModeIndex, fixed: Matching) -> Result<Mode> {
     let Motion { a, p, e, sigma, .. } = orbit.motion;
     let inputs = |bits| {
@@ -84,17 +73,12 @@ fn refine(
     let mut bits = (f64::from(digits) * std::f64::consts::LOG2_10) as u32 + 80;
     loop {
         bits = bits.next_multiple_of(64).min(Multiple::MAX_BITS);
-        let [a, p, e, sigma] = inputs(bits)?;
-        let motion = match fixed {
-            Some(fixed) => fixed.linearise(a, p, e),
-            None => Motion::new(Dual::fixed(a), Dual::fixed(p), Dual::fixed(e), Dual::fixed(sigma)),
-        };
-        let checked = Checked::new(motion, index, &Backend::cpu())?;
+        let checked = Checked::on_cpu(inputs(bits)?, fixed, index)?;
         if checked.within([allowed; 2]) {
             return Ok((checked, bits));
         }
         if bits == Multiple::MAX_BITS {
-            return Err(checked.failure(index, &format!("{bits} bits, the highest precision")));
+            return Err(checked.failure(&format!("{bits} bits, the highest precision")));
         }
         // An error near 1 hides how many digits are missing.
         let error = checked.errors[0].max(checked.errors[1]);

@@ -10,12 +10,11 @@ mod probes;
 mod radiation;
 mod single;
 pub(crate) mod solver;
+mod uncertainty;
 
 #[cfg(feature = "mpfr")]
 pub use digits::{DecimalOrbit, mode_to_digits};
 pub(crate) use index::MAX_L;
 pub use index::ModeIndex;
-pub use radiation::{Mode, Radiation};
-#[cfg(all(feature = "cli", not(feature = "mpfr")))]
-pub(crate) use single::MPFR_HINT;
+pub use radiation::{Bounds, Mode, Radiation};
 pub use single::mode;

@@ -36,6 +36,26 @@ pub struct Mode<N = f64> {
     pub spheroidal_slope: N,
     /// The estimated relative error of the amplitudes.
     pub error_estimate: f64,
+    /// The same for their derivatives, relative to at least a hundredth of the amplitude.
+    pub shift_error_estimate: f64,
     /// The working precision: 53 bits, or more if the mode needed or was asked for it.
     pub bits: u32,
+    /// Set if the mode is so weak that rounding took more of its digits than are allowed. An amplitude
+    /// with no correct digit is then given as 0, and so are its fluxes and its derivatives.
+    pub unresolved: Option<Bounds>,
+}
+
+/// Upper limits on the size of an unresolved mode. They come from estimates of its error with a wide
+/// margin, and are not proven.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// On |C⁺|.
+    pub c_plus: f64,
+    /// On |C⁻|.
+    pub c_minus: f64,
+    /// On the energy flux to infinity.
+    pub energy_infinity: f64,
+    /// On the size of the energy flux into the horizon.
+    pub energy_horizon: f64,
 }

@@ -1,6 +1,6 @@
 //! Many modes of one orbit: grouping into lanes, threads, and the choice of back end.
 
-use kerrspiral_kernels::number::{Complex, Dual};
+use kerrspiral_kernels::number::{Complex, Dual, Scalar};
 use kerrspiral_kernels::teukolsky::{Group, Hole, Mode, Solution, Solve};
 use rayon::prelude::*;
 
@@ -28,12 +28,15 @@ impl Working for f64 {
     }
 }
 
-impl Working for Dual<f64> {
-    fn rounded(self) -> Self {
-        self
+impl<T: Scalar> Working for Dual<T>
+where
+    Self: Solve,
+{
+    fn rounded(self) -> Dual<f64> {
+        Dual::new(self.value.to_f64(), self.delta.to_f64())
     }
-    fn like(self, number: Self) -> Self {
-        number
+    fn like(self, number: Dual<f64>) -> Self {
+        Dual::new(self.value.constant(number.value), self.value.constant(number.delta))
     }
 }
 
@@ -153,15 +156,17 @@ impl<T: Working> Solver<T> {
         Ok(placed.into_iter().flatten().collect())
     }
 
+    /// Whether the mode is exactly zero, because a circular orbit has no radial harmonics.
+    pub fn vanishes(&self, index: ModeIndex) -> bool {
+        index.n != 0 && self.motion().e.to_f64() == 0.0
+    }
+
     fn amplitudes(&self, request: &Request, omega: T, parts: Solution<T>) -> Solved<T> {
         let zero = Complex::real(omega.constant(0.0));
         let mut amplitudes = [zero; 2];
         let mut bulk = [0.0; 2];
-        // A circular orbit has no radial harmonics, and its single node could not cancel them.
-        let sides = match request.index.n != 0 && self.motion().e.to_f64() == 0.0 {
-            true => 0,
-            false => 1 + usize::from(request.horizon),
-        };
+        // The single node of a circular orbit could not cancel a radial harmonic.
+        let sides = if self.vanishes(request.index) { 0 } else { 1 + usize::from(request.horizon) };
         for side in 0..sides {
             let factor = parts.factors[side];
             let integral = parts.integrals[side];

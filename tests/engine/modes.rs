@@ -85,7 +85,6 @@ fn the_dominant_modes_derivative_is_the_limit_of_finite_differences() {
 }
 
 #[test]
-#[cfg(feature = "mpfr")]
 fn a_weak_modes_derivative_is_the_limit_of_finite_differences() {
     finite_differences_converge_as_sigma_squared((11, 10, 36));
 }
@@ -99,14 +98,17 @@ fn a_mode_of_zero_frequency_keeps_its_torque_on_the_horizon() {
 }
 
 #[test]
-fn a_mode_that_cancels_to_nothing_is_never_given_in_double_precision() {
+fn a_mode_that_cancels_to_nothing_is_bounded_or_solved_with_more_digits() {
     let index = ModeIndex { l: 20, m: 20, n: 670 };
-    let result = mode(&Orbit::new(0.3, 150.0, 0.5).unwrap(), index, Matching::Orbit, &Backend::cpu());
+    let mode = mode(&Orbit::new(0.3, 150.0, 0.5).unwrap(), index, Matching::Orbit, &Backend::cpu()).unwrap();
     if cfg!(feature = "mpfr") {
-        let mode = result.unwrap();
-        assert!(mode.bits > 53 && mode.error_estimate < 1e-15 && mode.value.c_plus.norm() > 0.0);
+        assert!(mode.bits > 106 && mode.error_estimate < 1e-15 && mode.value.c_plus.norm() > 0.0);
     } else {
-        assert!(result.unwrap_err().to_string().contains("--features mpfr"));
+        assert!(mode.unresolved.unwrap().c_plus < 1e-26);
+        assert_eq!(
+            [mode.value.c_plus.norm(), mode.value.energy_infinity, mode.error_estimate],
+            [0.0, 0.0, 1.0]
+        );
     }
 }
 

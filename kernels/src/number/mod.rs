@@ -3,6 +3,7 @@
 //! | type | what it holds |
 //! | --- | --- |
 //! | `f64` | one number |
+//! | [`DoubleDouble`] | one number of about 32 digits |
 //! | `Multiple` | one number at high precision, with the feature `mpfr` |
 //! | [`Vector`] | eight numbers in SIMD lanes |
 //! | [`Dual`] | any of these, with a derivative |
@@ -10,6 +11,7 @@
 
 mod complex;
 mod double;
+mod double_double;
 mod dual;
 #[cfg(feature = "mpfr")]
 mod multiple;
@@ -18,6 +20,7 @@ mod traits;
 mod vector;
 
 pub use complex::Complex;
+pub use double_double::DoubleDouble;
 pub use dual::Dual;
 #[cfg(feature = "mpfr")]
 pub use multiple::Multiple;

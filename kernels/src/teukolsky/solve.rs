@@ -6,7 +6,7 @@ use super::group::{Group, Integral, Mode, RadialValues, Solution, in_lane};
 use super::radial::{self, Radial};
 use super::source::{self, Sum};
 use crate::dispatch::dispatch;
-use crate::number::{Dual, LANES, Lanes, Number, Scalar};
+use crate::number::{DoubleDouble, Dual, LANES, Lanes, Number, Real, Scalar};
 
 /// A scalar type in which groups can be solved.
 pub trait Solve: Scalar {
@@ -36,15 +36,25 @@ impl Solve for Dual<f64> {
     }
 }
 
-#[cfg(feature = "mpfr")]
-impl Solve for Dual<crate::number::Multiple> {
-    const GROUP: usize = 1;
+/// A type of high precision solves one mode at a time, and is compiled for one instruction set only.
+macro_rules! one_at_a_time {
+    ($type:ty) => {
+        impl Solve for Dual<$type> {
+            const GROUP: usize = 1;
 
-    fn solve(group: Group<Self>, export: Option<&mut Vec<RadialValues<Self>>>) -> Vec<Solution<Self>> {
-        let zero = crate::number::Real::constant(group.hole.a, 0.0);
-        solve(zero, group, export)
-    }
+            fn solve(
+                group: Group<Self>,
+                export: Option<&mut Vec<RadialValues<Self>>>,
+            ) -> Vec<Solution<Self>> {
+                solve(group.hole.a.constant(0.0), group, export)
+            }
+        }
+    };
 }
+
+one_at_a_time!(DoubleDouble);
+#[cfg(feature = "mpfr")]
+one_at_a_time!(crate::number::Multiple);
 
 /// For each mode, the coefficients of its spheroidal harmonic in the spherical ones Y_j, from
 /// j₀ = max(2, |m|) on. They are the v_j of theory (2.4). The last ones are below `accuracy`.
