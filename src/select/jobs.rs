@@ -40,7 +40,7 @@ pub(crate) const CHECKS: &[Check] = &[
         name: "modes",
         precision: Precision::Double,
         tolerance: DOUBLE_TOLERANCE,
-        sizes: [2, 8, 8, 8],
+        sizes: [3, 8, 8, 8],
         prepare: modes,
     },
     Check {
