@@ -96,6 +96,21 @@ fn a_rerun_computes_only_the_waveforms_that_are_damaged() {
 }
 
 #[test]
+fn waveforms_whose_mending_was_interrupted_are_not_given_up_to_another_run() {
+    let scratch = with_whole_run();
+    scratch.write("whole/waveform_000000.npy", "spoilt");
+    let input = Input::open(&scratch.path("in.csv")).unwrap();
+    let job = Job::new(Table::embedded(), Options::default(), Backend::cpu());
+    let mut sampling = WaveformOptions::new(1.0, 0.0, 0.0);
+    sampling.mode_tolerance = 0.01;
+    let stop = |_| ControlFlow::Break(());
+    batch::waveforms(&input, &job, &sampling, &scratch.path("whole"), |_| (), stop).unwrap_err();
+    scratch.refuse("show whole", "unfinished run");
+    scratch.refuse(&format!("{WAVEFORMS} --out whole --dt 5"), "holds another run");
+    assert_says(&scratch.succeed(&format!("{WAVEFORMS} --out whole")), "3 of 4 waveforms");
+}
+
+#[test]
 fn merged_shards_of_waveforms_equal_the_whole() {
     let scratch = with_whole_run();
     for shard in 0..2 {

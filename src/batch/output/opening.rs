@@ -97,7 +97,9 @@ fn is_void(folder: &Path, kind: Kind) -> bool {
         return Manifest::load_kind(folder, kind).is_ok_and(|manifest| manifest.counts.ran() == 0);
     }
     let journal = folder.join(kind.journal());
-    Journal::plan(&journal).is_ok() && matches!(Journal::has_results(&journal), Ok(false))
+    // A run that is being mended keeps waveforms that its journal does not list yet.
+    let is_mending = kind == Kind::Waveforms && folder.join(LISTING).exists();
+    !is_mending && Journal::plan(&journal).is_ok() && matches!(Journal::has_results(&journal), Ok(false))
 }
 
 /// Fails unless `out` can be the folder of a run. Otherwise it says whether it holds a finished run of
