@@ -110,11 +110,15 @@ def test_mistakes_are_value_errors(client, tmp_path):
         ({"fisher": True}, "missing: distance, qS"),
         ({"fisher": True, "hold": "spin"}, "not a parameter"),
         ({}, "no row ran.*p0 = 2"),
-        ({}, "already holds a run"),
     ]:
         with pytest.raises(ValueError, match=message):
             kerrspiral.dask.run(client, source, out, **options)
     source.write_text("m1,m2,a,p0,e0\n1e6,10,0,12,0.1\n")
+    assert kerrspiral.dask.run(client, source, out).summary["p0"].tolist() == [12]
+    with pytest.raises(ValueError, match="already holds a run"):
+        kerrspiral.dask.run(client, source, out)
+    with pytest.raises(ValueError, match="promises a CSV"):
+        kerrspiral.dask.run(client, source, tmp_path / "out.csv")
     assert kerrspiral.dask.run(client, source, out, force=True).summary["p0"].tolist() == [12]
     with pytest.raises(ValueError, match="a = 2 is out of range"):
         kerrspiral.dask.build_table(client, 2, tmp_path / "table")

@@ -1,7 +1,6 @@
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import kerrspiral as ks
@@ -20,12 +19,14 @@ def test_load_refuses_a_damaged_array_unless_told_not_to_check(command, populati
     assert ks.load(out, verify=False).unverified == ("summary.npy", "trajectories.npy")
 
 
-def test_pandas_reads_an_export_back_exactly(command, population, tmp_path):
+def test_numpy_reads_an_export_back_exactly(command, population, tmp_path):
     command("run", population, "--out", tmp_path / "out")
     command("export", tmp_path / "out", "--out", tmp_path / "out.csv")
-    exported = pd.read_csv(tmp_path / "out.csv", float_precision="round_trip")
-    stored = pd.DataFrame(ks.load(tmp_path / "out").summary)
-    pd.testing.assert_frame_equal(exported, stored, check_dtype=False, check_exact=True)
+    exported = np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)
+    stored = ks.load(tmp_path / "out").summary
+    assert exported.dtype.names == stored.dtype.names
+    for name in stored.dtype.names:
+        np.testing.assert_array_equal(exported[name], stored[name])
 
 
 def test_numpy_loads_a_waveform_and_its_description_gives_it_again(command, tmp_path):
