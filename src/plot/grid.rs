@@ -84,7 +84,8 @@ pub(super) fn draw(results: &Results, shared: &[String]) -> Result<Option<(Pictu
 
     let rows = results.manifest().rows();
     let mut title = format!("A grid of {rows} rows");
-    if results.manifest().counts().ran() < results.manifest().grid().iter().map(|axis| axis.points).product()
+    if results.manifest().counts().ran()
+        < results.manifest().grid().iter().map(|axis| axis.points).product::<u64>()
     {
         title += "; blank where none ran";
     }

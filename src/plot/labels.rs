@@ -93,7 +93,7 @@ fn written(value: f64, digits: usize, plain: RangeInclusive<i32>) -> String {
     }
     let scientific = format!("{:.*e}", digits - 1, value.abs());
     let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
-    if exponent.parse().is_ok_and(|exponent| plain.contains(&exponent)) {
+    if exponent.parse::<i32>().is_ok_and(|exponent| plain.contains(&exponent)) {
         return scientific.parse().unwrap_or(value).to_string();
     }
     let exponent: String = exponent.chars().map(superscript).collect();

@@ -100,7 +100,7 @@ pub fn read_listing(folder: &Path) -> Result<Value> {
     let listing: Value = serde_json::from_slice(&text).map_err(|error| damaged(folder, &error))?;
     let version = listing["format_version"].as_u64().unwrap_or(0);
     require!(
-        version <= LISTING_VERSION.into(),
+        version <= u64::from(LISTING_VERSION),
         "{} has format version {version}, and this kerrspiral reads up to {LISTING_VERSION}",
         path.display()
     );
