@@ -1,70 +1,40 @@
-// Lobatto collocation on τ ∈ [0, 1]. WGSL has no vector of eight, so arithmetic on nodes is spelled out.
+// Lobatto collocation on τ ∈ [0, 1], with one node in each invocation.
 
-fn times(x: Nodes, y: Nodes) -> Nodes {
-    return Nodes(x[0] * y[0], x[1] * y[1]);
+fn tau_of(index: u32) -> Real {
+    return settings.nodes[index / 4u][index % 4u];
 }
 
-fn over(x: Nodes, y: Nodes) -> Nodes {
-    return Nodes(x[0] / y[0], x[1] / y[1]);
-}
-
-fn plus(x: Nodes, y: Nodes) -> Nodes {
-    return Nodes(x[0] + y[0], x[1] + y[1]);
-}
-
-// factor·x + offset
-fn affine(x: Nodes, factor: Real, offset: Real) -> Nodes {
-    return Nodes(x[0] * factor + offset, x[1] * factor + offset);
-}
-
-fn node(values: Nodes, index: u32) -> Real {
+fn node_of(values: Nodes, index: u32) -> Real {
     return select(values[0], values[1], index >= 4u)[index % 4u];
 }
 
-fn at_start(values: Nodes) -> Real {
-    return values[0].x;
-}
-
-fn at_end(values: Nodes) -> Real {
-    return values[1].w;
-}
-
-fn any_positive(values: Nodes) -> bool {
-    return any(max(values[0], values[1]) > Four());
+fn combine(weights: Nodes, values: Nodes) -> Real {
+    let products = weights[0] * values[0] + weights[1] * values[1];
+    return (products.x + products.y) + (products.z + products.w);
 }
 
 // The first node from `first` on at which `values` is positive, or else the last node.
 fn first_positive(values: Nodes, first: u32) -> u32 {
     var index = first;
-    while index < 7u && !(node(values, index) > 0.0) {
+    while index < END && !(node_of(values, index) > 0.0) {
         index++;
     }
     return index;
 }
 
-// The integral of a rate along a step, held as the means of theory (6.3).
-struct Integral {
-    start: Real,
-    means: Nodes,
+// The mean of a rate d/dτ from the start of the step to this node: theory (6.3).
+fn mean(rate: Real) -> Real {
+    let rates = share(rate);
+    var sum = Real();
+    for (var index = 0u; index < 8u; index++) {
+        sum += settings.means[index][node / 4u][node % 4u] * rates[index / 4u][index % 4u];
+    }
+    return sum;
 }
 
-fn means_of_four(rates: Nodes, side: u32) -> Four {
-    let m = &settings.means;
-    return m[0][side] * rates[0].x + m[1][side] * rates[0].y + m[2][side] * rates[0].z + m[3][side] * rates[0].w
-        + m[4][side] * rates[1].x + m[5][side] * rates[1].y + m[6][side] * rates[1].z + m[7][side] * rates[1].w;
-}
-
-fn integral(start: Real, rates: Nodes) -> Integral {
-    return Integral(start, Nodes(means_of_four(rates, 0u), means_of_four(rates, 1u)));
-}
-
-// `start` plus the integral of d/dτ from the start of the step to each node.
-fn at_nodes(start: Real, rates: Nodes) -> Nodes {
-    return affine(times(integral(start, rates).means, settings.nodes), 1.0, start);
-}
-
-fn end_of(sum: Integral) -> Real {
-    return sum.start + at_end(sum.means);
+// The integral of a rate d/dτ from the start of the step to this node.
+fn integrate(rate: Real) -> Real {
+    return mean(rate) * tau_of(node);
 }
 
 // A point within a step, and the Lagrange polynomials of theory (6.2) there.
@@ -79,58 +49,67 @@ fn others(factors: Four) -> Four {
 }
 
 fn place_at(tau: Real) -> Place {
-    let factors = affine(settings.nodes, -1.0, tau);
-    let rest = Nodes(others(factors[0]), others(factors[1]));
-    let products = Nodes(rest[0] * (rest[1].x * factors[1].x), rest[1] * (rest[0].x * factors[0].x));
-    return Place(tau, times(products, settings.barycentric));
+    let low = tau - settings.nodes[0];
+    let high = tau - settings.nodes[1];
+    let rest = Nodes(others(low), others(high));
+    let products = Nodes(rest[0] * (rest[1].x * high.x), rest[1] * (rest[0].x * low.x));
+    return Place(tau, Nodes(products[0] * settings.barycentric[0], products[1] * settings.barycentric[1]));
 }
 
-fn value_at(place: Place, values: Nodes) -> Real {
-    let terms = place.basis[0] * values[0] + place.basis[1] * values[1];
-    return terms.x + terms.y + terms.z + terms.w;
+// The value at a place of a quantity on the board.
+fn value_at(place: Place, quantity: u32) -> Real {
+    return combine(place.basis, posted_nodes(quantity));
 }
 
-// Theory (6.4).
-fn integral_at(place: Place, sum: Integral) -> Real {
-    return sum.start + place.tau * value_at(place, sum.means);
+// The same for an integral whose means are on the board: theory (6.4).
+fn integral_at(place: Place, start: Real, means: u32) -> Real {
+    return start + place.tau * value_at(place, means);
 }
 
-// Where `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
-fn place_of_zero(values: Nodes, after: u32) -> Place {
-    let low = node(settings.nodes, after - 1u);
-    let high = node(settings.nodes, after);
+// The τ at which `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
+fn tau_of_zero(values: Nodes, after: u32) -> Real {
+    let low = tau_of(after - 1u);
+    let high = tau_of(after);
     var earlier_tau = low;
-    var earlier_value = node(values, after - 1u);
-    var place = place_at(high);
-    var value = node(values, after);
+    var earlier_value = node_of(values, after - 1u);
+    var tau = high;
+    var value = node_of(values, after);
     for (var round = 0u; round < ZERO_ROUNDS && value != earlier_value; round++) {
-        let tau = place.tau - value * (place.tau - earlier_tau) / (value - earlier_value);
-        earlier_tau = place.tau;
+        let next = tau - value * (tau - earlier_tau) / (value - earlier_value);
+        earlier_tau = tau;
         earlier_value = value;
-        place = place_at(min(max(tau, low), high));
-        value = value_at(place, values);
+        tau = min(max(next, low), high);
+        value = combine(place_at(tau).basis, values);
     }
-    return place;
+    return tau;
 }
 
-// Where a monotonic integral, whose rates are `rates`, reaches `goal`, by Newton's method.
-fn place_of_value(sum: Integral, rates: Nodes, goal: Real) -> Place {
-    let wanted = goal - sum.start;
-    // The first guess solves τ + curvature·τ² = linear. That parabola has the integral's first slope and its end.
-    let linear = wanted / at_start(rates);
-    let curvature = at_end(sum.means) / at_start(rates) - 1.0;
-    let guess = 2.0 * linear / (1.0 + sqrt(max(1.0 + 4.0 * curvature * linear, 0.0)));
-    var place = place_at(min(guess, 1.0));
-    for (var round = 0u; round < TIME_ROUNDS; round++) {
-        let tau = place.tau - (place.tau * value_at(place, sum.means) - wanted) / value_at(place, rates);
-        place = place_at(min(max(tau, 0.0), 1.0));
+// The τ at which a monotonic integral has grown by `wanted`, by Newton's method. Its means and its rates
+// are on the board.
+fn tau_of_value(means: u32, rates: u32, wanted: Real) -> Real {
+    let first_rate = posted(rates, 0u);
+    if first_rate == 0.0 {
+        // The step has no length.
+        return Real();
     }
-    return place;
+    // The first guess solves τ + curvature·τ² = linear. That parabola has the integral's first slope and its end.
+    let linear = wanted / first_rate;
+    let curvature = posted(means, END) / first_rate - 1.0;
+    var tau = within_step(2.0 * linear / (1.0 + sqrt(max(1.0 + 4.0 * curvature * linear, 0.0))));
+    for (var round = 0u; round < TIME_ROUNDS; round++) {
+        let place = place_at(tau);
+        tau = within_step(tau - (tau * value_at(place, means) - wanted) / value_at(place, rates));
+    }
+    return tau;
+}
+
+fn within_step(tau: Real) -> Real {
+    return min(max(tau, 0.0), 1.0);
 }
 
 // e^x for |x| up to 2: the Taylor series of e^(x/8) up to the tenth power, squared three times.
 // It carries e^x − 1 through the squarings, which keeps single precision's digits.
-fn exp_of_four(argument: Four) -> Four {
+fn exponential(argument: Real) -> Real {
     let x = argument * 0.125;
     var sum = 1.0 + x * (1.0 / 9.0) * (1.0 + x * 0.1);
     sum = 1.0 + x * (1.0 / 7.0) * (1.0 + x * 0.125 * sum);
@@ -140,8 +119,4 @@ fn exp_of_four(argument: Four) -> Four {
     sum *= sum + 2.0;
     sum *= sum + 2.0;
     return sum * (sum + 2.0) + 1.0;
-}
-
-fn exponential(x: Nodes) -> Nodes {
-    return Nodes(exp_of_four(x[0]), exp_of_four(x[1]));
 }

@@ -1,242 +1,283 @@
-// An inspiral from its start to its end, one step at a time. One invocation takes one inspiral.
-//
-// Where the CPU has nested loops, this has the stages of `Progress`. Each `tick` takes one step and
-// hands it to the current stage. So an inspiral can pause after any step, and go on in the next dispatch.
+// Inspirals from their start to their end: the summary and the samples.
 
-// For r, then φ.
-alias NodesPair = array<Nodes, 2>;
-alias IntegralPair = array<Integral, 2>;
+// The values of `Verdict::action`: what becomes of a step.
+const REJECT = 0u;
+const KEEP = 1u;
+// It is kept only once all its samples are written. Until then it is taken again.
+const SAMPLE_MORE = 2u;
 
-// What is reported of a step besides its path. The shifts are at equal times.
-struct FullStep {
-    delta_gap: Nodes,
-    delta_p: Nodes,
-    delta_e: Nodes,
-    // δ ln Ω_r
-    log_omega_r: Nodes,
-    omega: NodesPair,
-    phase: IntegralPair,
-    delta_phase: IntegralPair,
-    carried: CarriedShifts,
+struct Verdict {
+    action: u32,
+    end: Cursor,
+    // The samples that are written now, from the first up to the second.
+    samples: array<u32, 2>,
 }
 
-// Theory (4.7) to (4.11), (6.9) and (6.12).
-fn complete_step(step: Step) -> FullStep {
-    // Ω_r, Ω_φ, δλ and δ ln G.
-    let second = more_functions(1u, step);
-    // A_r, A_φ, B_r and B_φ.
-    let slopes = more_functions(2u, step);
-    // δ ln Ω_r, δ ln Ω_φ, C and δp_s.
-    let spin = more_functions(3u, step);
-    if progress.steps == 0u {
-        match_start(step, slopes, spin);
+var<workgroup> verdicts: array<Verdict, COMPANY>;
+
+// Whether an inspiral has a whole cell before it, did not begin there, and is within the leap's range.
+fn may_leap(cell: u32) -> bool {
+    let progress = &company[member];
+    let is_on_edge = progress.cursor.x == cells[cell].outer && progress.steps > 0u && progress.duration_tries == 0u;
+    let is_in_range = cells[cell].inner >= settings.stop && progress.cursor.e < cells[cell].leap_top;
+    return is_on_edge && is_in_range && progress.stage != BACKWARDS;
+}
+
+// Theory (6.24).
+fn leap_weight(cell: u32, end: Cursor) -> Real {
+    let progress = &company[member];
+    let start = progress.cursor;
+    let by_start = (progress.start[0] - start.x) / (BLEND_START * start.x);
+    let by_eccentricity = (cells[cell].leap_top - start.e) * (1.0 / BLEND_ECCENTRICITY);
+    var weight = min(min(by_start, by_eccentricity), 1.0);
+    let margin = BLEND_DURATION * (end.t - start.t);
+    if progress.stage == EVOLVING && own_task().duration - end.t < margin {
+        weight = min(weight, (own_task().duration - end.t) / margin);
     }
-    var full: FullStep;
-    full.carried = carry_shifts(step, second[2], second[3]);
-    full.omega = NodesPair(second[0], second[1]);
-
-    // The spinning body moves along its path to the non-spinning body's time.
-    let lag = affine(times(full.carried.t, step.gap_rate), -1.0, 0.0);
-    let e_slope = times(step.e, step.decay);
-    full.delta_gap = plus(lag, affine(full.carried.e, -task.slope, 0.0));
-    full.delta_e = plus(times(e_slope, full.delta_gap), full.carried.e);
-    let delta_c = plus(times(affine(e_slope, task.slope, 0.0), full.delta_gap), lag);
-    let e_delta_e = times(step.e, full.delta_e);
-    full.delta_p = plus(times(spin[2], e_delta_e), plus(delta_c, spin[3]));
-    full.log_omega_r = plus(times(slopes[0], delta_c), plus(times(slopes[2], e_delta_e), spin[0]));
-    let log_omega_phi = plus(times(slopes[1], delta_c), plus(times(slopes[3], e_delta_e), spin[1]));
-
-    let radial = times(second[0], step.time_slope);
-    let azimuthal = times(second[1], step.time_slope);
-    full.phase = IntegralPair(integral(progress.phase.x, radial), integral(progress.phase.y, azimuthal));
-    full.delta_phase = IntegralPair(
-        integral(progress.delta_phase.x, times(radial, full.log_omega_r)),
-        integral(progress.delta_phase.y, times(azimuthal, log_omega_phi)),
-    );
-    return full;
+    return weight;
 }
 
-fn point_at(place: Place, step: Step, full: FullStep) -> Point {
-    return Point(
-        integral_at(place, step.t),
-        value_at(place, step.gap),
-        value_at(place, step.e),
-        Two(integral_at(place, full.phase[0]), integral_at(place, full.phase[1])),
-        Two(value_at(place, full.omega[0]), value_at(place, full.omega[1])),
-        value_at(place, full.delta_p),
-        value_at(place, full.delta_e),
-        Two(integral_at(place, full.delta_phase[0]), integral_at(place, full.delta_phase[1])),
-    );
-}
-
-// δΦ_r has a peak where δΩ_r falls through zero.
-fn note_radial_peak(full: FullStep) {
-    var peak = max(records[row].outcome.max_delta_phase_r, end_of(full.delta_phase[0]));
-    for (var index = 1u; index < 8u; index++) {
-        if node(full.log_omega_r, index - 1u) > 0.0 && node(full.log_omega_r, index) <= 0.0 {
-            peak = max(peak, integral_at(place_of_zero(full.log_omega_r, index), full.delta_phase[0]));
-        }
-    }
-    records[row].outcome.max_delta_phase_r = peak;
-}
-
-// Theory (4.18).
-fn note_end_of_linearity(step: Step, full: FullStep) {
-    let outcome = &records[row].outcome;
-    let shift = affine(full.delta_p, task.shift_scale, 0.0);
-    let minus_allowed = affine(step.gap, -LINEAR_LIMIT, 0.0);
-    let beyond = plus(Nodes(abs(shift[0]), abs(shift[1])), minus_allowed);
-    if outcome.linear_until < 0.0 && any_positive(beyond) {
-        let index = first_positive(beyond, 0u);
-        outcome.linear_until = step.t.start;
-        if index > 0u {
-            // Unlike |δp|, this is smooth, so it can be interpolated.
-            let sign = select(Real(-1.0), Real(1.0), node(shift, index) > 0.0);
-            let excess = plus(affine(shift, sign, 0.0), minus_allowed);
-            outcome.linear_until = integral_at(place_of_zero(excess, index), step.t);
-        }
+// Lets the inspiral leap across its cell. One that needs steps too stays where it is.
+fn use_leap(cell: u32) {
+    let progress = &company[member];
+    let end = end_of_leap(cell);
+    let weight = leap_weight(cell, end);
+    let is_evolving = progress.stage == EVOLVING;
+    let is_calm = weight == 1.0 && (!is_evolving || is_quiet(end));
+    let has_samples = is_evolving && settings.samples > 0.0 && samples_due(end) > progress.next_sample;
+    if is_calm && !has_samples {
+        arrive(end);
+    } else {
+        progress.landing = end;
+        progress.landing_weight = max(weight, 0.0);
+        progress.is_quiet = u32(is_calm);
     }
 }
 
-// Notes the end of the last step, and the shifts there at equal gaps: theory (4.17).
-fn note_end(step: Step, full: FullStep) {
-    let outcome = &records[row].outcome;
-    let end = point_at(place_at(1.0), step, full);
-    let delay = -at_end(full.delta_gap) / at_end(step.gap_rate);
-    outcome.end = end;
-    outcome.plunge = Three(delay, end.delta_phase[0] + end.omega[0] * delay, end.delta_phase[1] + end.omega[1] * delay);
-    outcome.linear_until = select(outcome.linear_until, end.t, outcome.linear_until < 0.0);
-    progress.marks |= DONE | select(0u, DURATION, progress.duration_tries > 0u);
+fn is_last(end: Cursor) -> bool {
+    return company[member].duration_tries > 0u || end.x <= settings.stop;
 }
 
-// Adds a step to the summary.
-fn note_step(step: Step, full: FullStep, last: bool) {
-    if progress.steps == 0u {
-        let outcome = &records[row].outcome;
-        outcome.start = Two(progress.start_x, progress.start_e);
-        outcome.start_shifts = Two(at_start(full.delta_p), at_start(full.delta_e));
-        // It stays negative until the shifts stop being linear.
-        outcome.linear_until = -1.0;
-    }
-    note_radial_peak(full);
-    note_end_of_linearity(step, full);
-    if any_positive(plus(step.e, affine(step.gap, -RINGING_SLOPE, -task.corner))) {
-        progress.marks |= RINGING;
-    }
-    if last {
-        note_end(step, full);
-    }
+// The number of samples that must be written before the inspiral goes on from `end`.
+fn samples_due(end: Cursor) -> u32 {
+    return select(samples_until(end.t), u32(settings.samples), is_last(end));
 }
 
-// Writes some of the samples within a step, and says whether that was all of them.
-fn take_samples(step: Step, full: FullStep, last: bool) -> bool {
-    let spacing = records[row].outcome.end.t / Real(shape.samples - 1u);
-    for (var count = 0u; count < SAMPLES_PER_TICK; count++) {
-        let t = spacing * Real(progress.next_sample);
-        if progress.next_sample == shape.samples || (t > end_of(step.t) && !last) {
-            return true;
-        }
-        var point = point_at(place_of_value(step.t, step.time_slope, t), step, full);
-        point.t = t;
-        points[row * shape.samples + progress.next_sample] = point;
-        progress.next_sample++;
+// Whether the step must be taken again to end on the duration: first with an interpolated length, and
+// then with the correction of theory (6.14).
+fn passes_duration(stride: Stride, end_time: Real) -> bool {
+    let progress = &company[member];
+    let duration = own_task().duration;
+    var factor: Real;
+    if progress.duration_tries == 0u && end_time > duration {
+        factor = tau_of_value(TIME, TIME_SLOPE, duration - progress.cursor.t);
+    } else if progress.duration_tries == 1u {
+        factor = 1.0 + (duration - end_time) / posted(TIME_SLOPE, END);
+    } else {
+        return false;
     }
-    return false;
+    progress.duration_h = stride.h * factor;
+    progress.duration_tries++;
+    return true;
 }
 
-// Uses one step of the pass for the summary, or of the pass for the samples.
-fn evolve(step: Step) {
-    // A step that passes the duration is taken again with an interpolated length, and once more with
-    // the correction of theory (6.14).
-    if progress.duration_tries == 0u && end_of(step.t) > task.duration {
-        progress.duration_h = step.h * place_of_value(step.t, step.time_slope, task.duration).tau;
-        progress.duration_tries = 1u;
+// Decides what becomes of the recorded step, and moves its end to that of a leap.
+fn judge_step(stride: Stride) {
+    let progress = &company[member];
+    let verdict = &verdicts[member];
+    let is_evolving = progress.stage == EVOLVING;
+    if is_evolving && passes_duration(stride, progress.cursor.t + posted(TIME, END)) {
         return;
     }
-    if progress.duration_tries == 1u {
-        progress.duration_h *= 1.0 + (task.duration - end_of(step.t)) / at_end(step.time_slope);
-        progress.duration_tries = 2u;
-        return;
+    var end = end_of_step(stride.end);
+    if progress.landing_weight > 0.0 && progress.landing.x == end.x {
+        end = blended(progress.landing, end, progress.landing_weight);
+        end_record_on(end);
     }
-    let last = progress.duration_tries > 0u || step.end <= settings.stop;
-    let full = complete_step(step);
-    if progress.stage == EVOLVING {
-        note_step(step, full, last);
-    } else if !take_samples(step, full, last) {
-        return;
-    }
-    advance(step, full.carried);
-    progress.phase = vec2(end_of(full.phase[0]), end_of(full.phase[1]));
-    progress.delta_phase = vec2(end_of(full.delta_phase[0]), end_of(full.delta_phase[1]));
-    if last {
-        // Samples need the end's time, so they take a second pass over the same steps.
-        let needs_samples = progress.stage == EVOLVING && shape.samples > 0u;
-        begin(select(OVER, SAMPLING, needs_samples), progress.start_x, progress.start_e);
-        progress.phase = vec2<Real>();
-        progress.delta_phase = vec2<Real>();
-        progress.duration_tries = 0u;
+    verdict.action = KEEP;
+    verdict.end = end;
+    if is_evolving && settings.samples > 0.0 {
+        let first = progress.next_sample;
+        let due = max(samples_due(end), first);
+        progress.next_sample = min(due, first + 8u * SAMPLES_PER_TICK);
+        verdict.samples = array(first, progress.next_sample);
+        verdict.action = select(KEEP, SAMPLE_MORE, progress.next_sample < due);
     }
 }
 
-// Takes one step, and hands it to the current stage.
-fn tick() {
-    let cursor = progress.cursor;
-    var end = max(max(cursor.x - step_length(), settings.edges[cursor.patch_index + 1u]), settings.stop);
+// Hands the recorded step to the inspiral's stage. Its end is read late, which keeps it out of the registers.
+fn use_step() {
+    let progress = &company[member];
+    let end = &verdicts[member].end;
     if progress.stage == BACKWARDS {
-        end = min(cursor.x + backward_length(), settings.edges[cursor.patch_index]);
+        step_backwards(*end);
+        end_if_lost();
+        return;
     }
-    var h = end - cursor.x;
-    if progress.duration_tries > 0u {
-        h = progress.duration_h;
-        end = cursor.x + h;
+    if progress.stage == EVOLVING {
+        if progress.steps == 0u {
+            progress.start_shifts = Two(posted(DELTA_P, 0u), posted(DELTA_E, 0u));
+        }
+        if progress.is_quiet == 0u {
+            note_step();
+        }
     }
-    // The search needs only the first four functions.
-    sum_over_spin(select(1u, 4u, progress.stage >= EVOLVING));
-    let step = take_step(h, end);
-    switch progress.stage {
-        case BACKWARDS: { step_backwards(step); }
-        case TRYING: { step_trial(step); }
-        default: { evolve(step); }
+    if progress.landing.x == end.x {
+        progress.landing_weight = 0.0;
+        progress.is_quiet = 0u;
     }
-    if progress.steps >= MAX_STEPS || (progress.stage >= EVOLVING && !(progress.cursor.e <= settings.top)) {
-        progress.stage = OVER;
+    arrive(*end);
+}
+
+// Moves the inspiral inward to the `end` of a step or of a leap, and ends its pass if that was the last.
+fn arrive(end: Cursor) {
+    let progress = &company[member];
+    let duration = own_task().duration;
+    advance(end);
+    if progress.stage == EVOLVING {
+        note_cursor(end);
+        if is_last(end) {
+            progress.marks |= DONE | select(0u, DURATION, progress.duration_tries > 0u);
+            progress.stage = OVER;
+        }
+    } else if progress.stage == TIMING {
+        if is_last(end) || end.t > duration {
+            progress.spacing = min(end.t, duration) / (settings.samples - 1.0);
+            // A leap may have been waiting for the end of this cell.
+            progress.landing_weight = 0.0;
+            begin(EVOLVING, progress.start[0], progress.start[1]);
+        }
+    } else if is_last(end) {
+        end_trial();
+    }
+    end_if_lost();
+}
+
+// The inspirals that have this turn leap if they can, and the others take a step.
+fn take_turn(turn: u32) {
+    let cell = cell_of_turn(turn);
+    let is_evolving = turn >> 24u == EVOLVING;
+    let leaps = own_turn() == turn && may_leap(cell);
+    if any_of(u32(leaps)) != 0u {
+        post_flow(cell, is_evolving);
+        if leaps && node == 0u {
+            use_leap(cell);
+        }
+        workgroupBarrier();
+    }
+
+    let is_due = own_turn() == turn;
+    let is_first = company[member].steps == 0u;
+    let stride = next_stride(cell);
+    let own_wishes = IS_DUE | select(IS_PARTIAL, 0u, stride.is_whole_cell) | select(0u, IS_FIRST, is_first);
+    let wishes = any_of(select(0u, own_wishes, is_due));
+    if wishes == 0u {
+        return;
+    }
+    let step = take_step(cell, stride, select(PATH_PAIRS, PAIRS, is_evolving), wishes);
+    let decides = is_due && node == 0u;
+    if decides && is_first {
+        if is_evolving {
+            match_start();
+        } else {
+            start_trial();
+        }
+    }
+    // The barriers of the first integral make the new shifts known to the other nodes.
+    record_step(step, is_evolving);
+    if node == 0u {
+        verdicts[member].action = REJECT;
+        verdicts[member].samples = array(0u, 0u);
+    }
+    if decides {
+        judge_step(stride);
+    }
+    workgroupBarrier();
+    if is_evolving && settings.samples > 0.0 {
+        write_samples(verdicts[member].samples[0], verdicts[member].samples[1]);
+        iterations += SAMPLE_ITERATIONS * min(u32(settings.samples) / 8u + 1u, SAMPLES_PER_TICK);
+    }
+    workgroupBarrier();
+    if node == 0u && verdicts[member].action == KEEP {
+        use_step();
+    }
+    workgroupBarrier();
+}
+
+fn lowest_turn() -> u32 {
+    let turns = vote(own_turn());
+    var lowest = NEVER;
+    for (var index = 0u; index < COMPANY; index++) {
+        lowest = min(lowest, turns[index]);
+    }
+    return lowest;
+}
+
+// Begins the inspiral of an entry, or takes it up where the last dispatch left it. Says whether it has work.
+fn load(slot: u32) -> bool {
+    let progress = &company[member];
+    progress.stage = OVER;
+    if slot >= arrayLength(&entries) {
+        return false;
+    }
+    let marks = u32(outcomes[u32(entries[slot].row)].marks);
+    if (marks & FINISHED) != 0u {
+        return false;
+    }
+    company_entries[member] = entries[slot];
+    fill_spin_basis();
+    if (marks & PAUSED) != 0u {
+        *progress = paused[slot];
+    } else {
+        // It stays negative until the shifts stop being linear.
+        progress.linear_until = -1.0;
+        begin_task();
+    }
+    return true;
+}
+
+fn store(slot: u32) {
+    let outcome = &outcomes[u32(company_entries[member].row)];
+    if loops_are_cut() {
+        outcome.marks = Real(CUT_SHORT | FINISHED);
+    } else if company[member].stage == OVER {
+        *outcome = outcome_at_end();
+    } else {
+        paused[slot] = company[member];
+        outcome.marks = Real(PAUSED);
     }
 }
 
 // Some drivers silently end every loop once an invocation has made too many iterations. Then this loop
-// ends early too. It adds 1 in each round, but reads a buffer so that the compiler cannot remove it.
+// ends early too. Its length comes from a buffer, so that the compiler cannot remove it.
 fn loops_are_cut() -> bool {
+    let wanted = 2u + counts[1] % 2u;
     var rounds = 0u;
-    for (var count = 0u; count < shape.ticks + 2u; count++) {
-        rounds += 1u + min(counts[count % arrayLength(&counts)] >> 16u, 1u);
+    for (var count = 0u; count < wanted; count++) {
+        rounds += min(counts[3u * count + 1u], 1u);
     }
-    return rounds != shape.ticks + 2u;
+    return rounds != wanted;
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    row = id.x;
-    if row >= arrayLength(&tasks) || records[row].progress.stage == OVER {
-        return;
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) local: u32) {
+    member = local / 8u;
+    node = local % 8u;
+    let slot = group.x * COMPANY + member;
+    var has_work = false;
+    if node == 0u {
+        has_work = load(slot);
     }
-    task = tasks[row];
-    progress = records[row].progress;
-    if progress.stage == NEW {
-        if task.kind == KIND_TIME {
-            begin(TRYING, x_at_height(guess_height()), task.e);
-        } else if task.kind == KIND_FINAL {
-            begin(BACKWARDS, settings.stop, task.e);
-        } else {
-            begin(EVOLVING, task.x, task.e);
+    workgroupBarrier();
+    while iterations < u32(settings.iterations) {
+        let turn = lowest_turn();
+        if turn == NEVER {
+            break;
         }
+        take_turn(turn);
+        iterations += TURN_ITERATIONS;
     }
-    for (var count = 0u; count < shape.ticks && progress.stage != OVER; count++) {
-        tick();
+    if has_work {
+        store(slot);
     }
-    if loops_are_cut() {
-        progress.stage = OVER;
-        progress.marks = CUT_SHORT;
-    }
-    records[row].progress = progress;
-    records[row].outcome.marks = Real(progress.marks | select(0u, FINISHED, progress.stage == OVER));
 }

@@ -1,59 +1,68 @@
-// The table's coordinates and scales. Its functions come in the order of kernels/src/inspiral/table.rs.
+// The table's coordinates and scales. The host defines the indices of its functions.
+
+fn fourth_power(x: Real) -> Real {
+    return (x * x) * (x * x);
+}
+
+// The eccentricity coordinate at one gap: theory (5.5) and (5.6).
+struct LayerAtGap {
+    inverse_width: Real,
+    factor: Real,
+    bend: Real,
+}
+
+fn layer_at(cell: u32, gap: Real) -> LayerAtGap {
+    let width = cells[cell].width;
+    let inverse_width = 1.0 / (gap * (width[0] / (gap + width[1]) + gap * width[2]));
+    let top = cells[cell].bent_top;
+    return LayerAtGap(inverse_width, stretch(inverse_width, top) * (2.0 / top), cells[cell].bend);
+}
+
+fn coordinate_of(layer: LayerAtGap, e: Real) -> Real {
+    let bent = 2.0 * e / (sqrt(1.0 - layer.bend * e) + 1.0);
+    return bent * layer.factor / stretch(layer.inverse_width, bent) - 1.0;
+}
 
 // (ẽ/w)/((1 + ẽ/w)^(1/4) − 1), in a form that does not cancel.
-fn stretch(inverse_width: Four, e: Four) -> Four {
-    let root = sqrt(e * inverse_width + 1.0);
+fn stretch(inverse_width: Real, bent: Real) -> Real {
+    let root = sqrt(bent * inverse_width + 1.0);
     return (root + 1.0) * (sqrt(root) + 1.0);
 }
 
-fn coordinate_of_four(gap: Four, e: Four) -> Four {
-    let width = settings.width;
-    let inverse_width = 1.0 / (gap * (width[0] / (gap + width[1]) + gap * width[2]));
-    let bent = 2.0 * e / (sqrt(1.0 - settings.bend * e) + 1.0);
-    let top = settings.bent_top;
-    return bent * stretch(inverse_width, Four(top)) * (2.0 / top) / stretch(inverse_width, bent) - 1.0;
-}
-
-// Theory (5.5) and (5.6).
-fn eccentricity_coordinate(gap: Nodes, e: Nodes) -> Nodes {
-    return Nodes(coordinate_of_four(gap[0], e[0]), coordinate_of_four(gap[1], e[1]));
-}
-
-// Theory (5.4).
-fn distance_coordinate(x: Nodes) -> Nodes {
-    let outer = settings.edges[progress.cursor.patch_index];
-    let inner = settings.edges[progress.cursor.patch_index + 1u];
-    let slope = 2.0 * inner * outer / (outer - inner);
-    return affine(Nodes(1.0 / x[0], 1.0 / x[1]), slope, (inner + outer) / (inner - outer));
-}
-
-alias Scales = array<Four, 4>;
-
-// The scales of four functions at four nodes: theory (5.2) and (5.3).
-fn scales_of_four(four: u32, gap: Four, e: Four) -> Scales {
-    let c = task.slope * e + gap;
-    let inverse_pole = 1.0 / (gap * (task.slope * e + c));
-    let p = c + task.isco;
+// Multiplies the stored functions on the board by their scales: theory (5.1) to (5.3).
+fn scale_functions(gap: Real, e: Real) {
+    let slope = own_task().slope;
+    let c = slope * e + gap;
+    let p = c + own_task().isco;
     let b = 1.0 - e * e;
-    let kepler = b * sqrt(b) / (p * p);
+
+    let inverse_c = 1.0 / c;
+    let inverse_p = 1.0 / p;
+    let inverse_pole = 1.0 / (gap * (slope * e + c));
+    let kepler = b * sqrt(b) * inverse_p * inverse_p;
     let gap_scale = c * inverse_pole;
     let e_scale = p * p * inverse_pole / b;
-    switch four {
-        case 0u: { return Scales(1.0 / c, 1.0 / c, -kepler * gap_scale, e_scale); }
-        case 1u: { return Scales(kepler * sqrt(c), kepler * sqrt(p), 1.0 / (c * p), 1.0 / p); }
-        case 2u: { return Scales(gap_scale, gap_scale, e_scale, e_scale); }
-        default: { return Scales(1.0 / p, 1.0 / p, Four(1.0), Four(1.0)); }
+
+    scale(DECAY, inverse_c);
+    scale(DECAY_BY_E, inverse_c);
+    scale(GAP_RATE, -kepler * gap_scale);
+    scale(TIME_BY_E, e_scale);
+    scale(OMEGA, kepler * sqrt(c));
+    scale(OMEGA + 1u, kepler * sqrt(p));
+    scale(DECAY_BY_SPIN, inverse_c * inverse_p);
+    scale(TIME_BY_SPIN, inverse_p);
+    for (var which = 0u; which < 2u; which++) {
+        scale(OMEGA_BY_GAP + which, gap_scale);
+        scale(OMEGA_BY_E + which, e_scale);
+        scale(OMEGA_BY_SPIN + which, inverse_p);
     }
 }
 
-// Theory (5.1).
-fn scaled(four: u32, stored: Functions, gap: Nodes, e: Nodes) -> Functions {
-    let low = scales_of_four(four, gap[0], e[0]);
-    let high = scales_of_four(four, gap[1], e[1]);
-    return Functions(
-        times(stored[0], Nodes(low[0], high[0])),
-        times(stored[1], Nodes(low[1], high[1])),
-        times(stored[2], Nodes(low[2], high[2])),
-        times(stored[3], Nodes(low[3], high[3])),
-    );
+fn scale(index: u32, factor: Real) {
+    post(index, tabulated(index) * factor);
+}
+
+// One of the table's functions at this node, while they are on the board.
+fn tabulated(index: u32) -> Real {
+    return posted(index, node);
 }

@@ -28,7 +28,15 @@ pub(super) trait Task: Sync {
 
     /// Computes consecutive rows. The results of a row must not depend on the other rows.
     fn compute(&self, rows: &[Row]) -> Result<Computed>;
+
+    /// Gives a GPU its share of [`Self::compute`] ahead of time, if the task can. It does not wait.
+    fn queue(&self, _rows: &[Row]) -> Result<Option<Queued<'_>>> {
+        Ok(None)
+    }
 }
+
+/// The rest of the computation of rows that were queued. It takes the same rows.
+pub(super) type Queued<'a> = Box<dyn FnOnce(&[Row]) -> Result<Computed> + Send + 'a>;
 
 /// The results of a block of rows.
 pub(super) struct Computed {
@@ -115,7 +123,12 @@ impl Attempt {
 
         let block_rows = task.block_rows();
         let mut reader = input.rows(first_row..block.end)?;
-        let mut rows = reader.next_block(block_rows)?;
+        let mut read = || -> Result<_> {
+            let rows = reader.next_block(block_rows)?;
+            let queued = if rows.is_empty() { None } else { task.queue(&rows)? };
+            Ok((rows, queued))
+        };
+        let (mut rows, mut queued) = read()?;
         let mut unwritten: Option<Computed> = None;
         while !rows.is_empty() || unwritten.is_some() {
             let done = self.written.rows + unwritten.as_ref().map_or(0, |block| block.tally.rows());
@@ -126,12 +139,14 @@ impl Attempt {
             // All three share the pool, so that one thread means one core. Writing and reading come
             // first, so that no thread is still busy with them when the computation is done.
             let write = || self.write(unwritten);
-            let read = || reader.next_block(block_rows);
-            let write_and_read = || rayon::join(write, read);
-            let compute = || compute_any(task, &rows);
-            let ((stored, next_rows), computed) = rayon::join(write_and_read, compute);
+            let write_and_read = || rayon::join(write, &mut read);
+            let ((stored, next), computed) = match queued {
+                // The device has its next block before the host waits for this one.
+                Some(finish) => (write_and_read(), finish(&rows).map(Some)),
+                None => rayon::join(write_and_read, || compute_any(task, &rows)),
+            };
             stored?;
-            rows = next_rows?;
+            (rows, queued) = next?;
             unwritten = computed?;
         }
         // Nothing is left to interrupt, so the answer does not matter.

@@ -10,10 +10,10 @@ use super::layout::{IdType, Layout};
 use super::measurement::{Measured, Measurement, measurements};
 use super::output::{SUMMARY, Settings, TRAJECTORIES};
 use super::row::{Fault, Row};
-use super::runner::{Computed, Task};
+use super::runner::{Computed, Queued, Task};
 use super::tally::Tally;
 use crate::error::{Result, require};
-use crate::inspiral::{Evolver, Flags, Inspiral, Start, State, Status, System};
+use crate::inspiral::{Begun, Evolver, Flags, Inspiral, Start, State, Status, System};
 
 /// The most rows of a block. They are enough to keep a GPU or many cores busy.
 const BLOCK_ROWS: usize = 1 << 15;
@@ -36,6 +36,14 @@ pub struct Block {
     pub measured_arrays: Vec<Vec<f64>>,
     /// How the rows ended.
     pub tally: Tally,
+}
+
+/// Rows whose inspirals the evolver has begun.
+struct BegunRows {
+    begun: Begun,
+    systems: Vec<System>,
+    /// The status of each row that describes no system.
+    faults: Vec<Option<Status>>,
 }
 
 /// Evolves rows and packs their results as [`run`](super::run()) does, without touching the disk.
@@ -111,11 +119,21 @@ impl Summarizer {
 
     /// Evolves `rows` on the current rayon pool. One row with no SNR stays on the calling thread.
     pub fn summarize(&self, rows: &[Row]) -> Result<Block> {
+        self.finish(self.begin(rows)?, rows)
+    }
+
+    /// The first half of [`Self::summarize`], which does not wait for a GPU.
+    fn begin(&self, rows: &[Row]) -> Result<BegunRows> {
         let (systems, faults): (Vec<_>, Vec<_>) = match rows {
             [_] => rows.iter().map(|row| self.system_or_stand_in(row)).unzip(),
             _ => rows.par_iter().with_min_len(ROWS_PER_SHARE).map(|row| self.system_or_stand_in(row)).unzip(),
         };
-        let evolved = self.evolver.evolve(&systems)?;
+        Ok(BegunRows { begun: self.evolver.begin(&systems)?, systems, faults })
+    }
+
+    /// The second half of [`Self::summarize`], for the same `rows`.
+    fn finish(&self, BegunRows { begun, systems, faults }: BegunRows, rows: &[Row]) -> Result<Block> {
+        let evolved = self.evolver.finish(begun, &systems)?;
         let mut inspirals = evolved.inspirals;
         for (inspiral, fault) in inspirals.iter_mut().zip(faults) {
             if let Some(status) = fault {
@@ -229,6 +247,15 @@ impl Summarizer {
         summary
     }
 
+    fn computed(&self, block: Block) -> Computed {
+        let mut arrays = vec![ArrayData::Records(block.summary)];
+        if self.samples() > 0 {
+            arrays.push(ArrayData::Numbers(bytemuck::cast_vec(block.trajectories)));
+        }
+        arrays.extend(block.measured_arrays.into_iter().map(ArrayData::Numbers));
+        Computed { arrays, entries: Vec::new(), tally: block.tally }
+    }
+
     fn samples(&self) -> u64 {
         self.evolver.options().samples as u64
     }
@@ -256,12 +283,14 @@ impl Task for Summarizer {
     }
 
     fn compute(&self, rows: &[Row]) -> Result<Computed> {
-        let block = self.summarize(rows)?;
-        let mut arrays = vec![ArrayData::Records(block.summary)];
-        if self.samples() > 0 {
-            arrays.push(ArrayData::Numbers(bytemuck::cast_vec(block.trajectories)));
+        Ok(self.computed(self.summarize(rows)?))
+    }
+
+    fn queue(&self, rows: &[Row]) -> Result<Option<Queued<'_>>> {
+        if self.evolver.backend().gpu().is_none() {
+            return Ok(None);
         }
-        arrays.extend(block.measured_arrays.into_iter().map(ArrayData::Numbers));
-        Ok(Computed { arrays, entries: Vec::new(), tally: block.tally })
+        let begun = self.begin(rows)?;
+        Ok(Some(Box::new(move |rows| Ok(self.computed(self.finish(begun, rows)?)))))
     }
 }

@@ -3,7 +3,7 @@
 
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Duration;
 
 use bytemuck::Pod;
@@ -75,6 +75,13 @@ pub(crate) struct Bindings {
     group: wgpu::BindGroup,
 }
 
+/// A copy of a buffer that is on its way to the host.
+pub(crate) struct Download {
+    staging: Buffer,
+    submission: Submission,
+    receiver: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
 /// A method that is added here must be added to `no_gpu.rs` too.
 #[derive(Debug)]
 pub(crate) struct Gpu {
@@ -87,7 +94,6 @@ pub(crate) struct Gpu {
     pipelines: [OnceLock<ComputePipeline>; Shader::ALL.len()],
     /// Which shaders were used since [`Self::take_used_shaders`] last asked.
     used: [AtomicBool; Shader::ALL.len()],
-    scratch: Mutex<Option<Buffer>>,
     /// The most bytes of one buffer. Only tests lower it.
     buffer_limit: AtomicU64,
 }
@@ -118,7 +124,6 @@ impl Gpu {
             fault,
             pipelines: Default::default(),
             used: Default::default(),
-            scratch: Mutex::default(),
         })
     }
 
@@ -156,18 +161,8 @@ impl Gpu {
         self.buffer(bytes as u64, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
     }
 
-    /// Lends `work` a buffer of at least `bytes`, which is kept between calls. Other callers wait.
-    pub fn with_scratch<T>(&self, bytes: usize, work: impl FnOnce(&Buffer) -> Result<T>) -> Result<T> {
-        let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = scratch.take().filter(|buffer| buffer.size() >= bytes as u64);
-        work(scratch.insert(kept.map_or_else(|| self.zeros(bytes), Ok)?))
-    }
-
-    /// Frees the buffers that are kept for later, and those that only unfinished work still holds.
+    /// Frees the buffers that only unfinished work still holds.
     pub fn release_memory(&self) -> Result<()> {
-        if let Ok(mut scratch) = self.scratch.try_lock() {
-            *scratch = None;
-        }
         self.wait(self.queue.submit([]))
     }
 
@@ -195,10 +190,21 @@ impl Gpu {
 
     /// Waits for all that was submitted, and returns the buffer's contents unless anything failed.
     pub fn download<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
+        self.finish_download(self.start_download(buffer)?)
+    }
+
+    /// Submits a copy of the buffer as it will be after all that was submitted so far, and returns at once.
+    pub fn start_download(&self, buffer: &Buffer) -> Result<Download> {
         let staging = self.buffer(buffer.size(), BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
         let submission = self.copy(buffer, &staging);
         let (sender, receiver) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        Ok(Download { staging, submission, receiver })
+    }
+
+    /// Waits for the copy, but not for later work, and returns its contents unless anything failed.
+    pub fn finish_download<T: Pod>(&self, download: Download) -> Result<Vec<T>> {
+        let Download { staging, submission, receiver } = download;
         self.wait(submission)?;
         let mapped = self.or_failure(receiver.recv_timeout(TIMEOUT))?;
         self.or_failure(mapped)?;

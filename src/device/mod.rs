@@ -20,7 +20,7 @@ mod workload;
 pub use adapter::Adapter;
 pub use backend::{Backend, BackendChoice};
 pub use gpu::adapters;
-pub(crate) use gpu::{Bindings, Buffer, Gpu, Offer};
+pub(crate) use gpu::{Bindings, Buffer, Download, Gpu, Offer};
 pub use precision::Precision;
 pub use quiet::quieten_drivers;
 pub(crate) use shader::Shader;

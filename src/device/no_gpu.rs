@@ -27,7 +27,9 @@ impl Offer {
     }
 }
 
+#[derive(Debug)]
 pub(crate) struct Buffer;
+pub(crate) struct Download;
 pub(crate) struct Bindings;
 
 #[derive(Debug)]
@@ -58,10 +60,6 @@ impl Gpu {
         match self.never {}
     }
 
-    pub fn with_scratch<T>(&self, _: usize, _: impl FnOnce(&Buffer) -> Result<T>) -> Result<T> {
-        match self.never {}
-    }
-
     pub fn release_memory(&self) -> Result<()> {
         match self.never {}
     }
@@ -71,6 +69,14 @@ impl Gpu {
     }
 
     pub fn dispatch(&self, _: &Bindings, _: usize) {
+        match self.never {}
+    }
+
+    pub fn start_download(&self, _: &Buffer) -> Result<Download> {
+        match self.never {}
+    }
+
+    pub fn finish_download<T>(&self, _: Download) -> Result<Vec<T>> {
         match self.never {}
     }
 

@@ -1,6 +1,8 @@
 //! The shaders' text, with the constants that they share with the host.
 
-use kerrspiral_kernels::inspiral::{Matching, kind, mark, table, tuning};
+use std::mem::offset_of;
+
+use kerrspiral_kernels::inspiral::{Flow, Matching, PAIRS, PATH_PAIRS, Stage, kind, mark, table, tuning};
 
 use super::shader::Shader;
 
@@ -24,57 +26,95 @@ pub(super) fn text(shader: Shader) -> String {
     let own = match shader {
         Shader::Source => [DOUBLE, files!("phase", "source")].concat(),
         Shader::Strain => [DOUBLE, files!("phase", "strain")].concat(),
-        Shader::InspiralDouble => [DOUBLE, "alias Real = f64;\n", &inspiral()].concat(),
-        Shader::InspiralSingle => ["alias Real = f32;\n", &inspiral()].concat(),
+        Shader::InspiralDouble => [DOUBLE, "alias Real = f64;\n", &inspiral(f64::EPSILON)].concat(),
+        Shader::InspiralSingle => ["alias Real = f32;\n", &inspiral(f32::EPSILON.into())].concat(),
     };
     format!("{own}const WORKGROUP_SIZE = {}u;\n", shader.workgroup_size())
 }
 
-fn inspiral() -> String {
-    let integers = [
-        ("MAX_PATCHES", table::MAX_PATCHES as u32),
-        ("MAX_STEPS", tuning::MAX_STEPS as u32),
-        ("MAX_TRIALS", tuning::MAX_TRIALS as u32),
-        ("NEWTON_ROUNDS", tuning::NEWTON_ROUNDS as u32),
-        ("ZERO_ROUNDS", tuning::ZERO_ROUNDS as u32),
-        ("TIME_ROUNDS", tuning::TIME_ROUNDS as u32),
-        ("SAMPLES_PER_TICK", tuning::SAMPLES_PER_TICK as u32),
-        ("MATCH_FREQUENCIES", Matching::Frequencies as u32),
-        ("MATCH_ORBIT", Matching::Orbit as u32),
-        ("DONE", mark::DONE),
-        ("DURATION", mark::DURATION),
-        ("AT_EDGE", mark::AT_EDGE),
-        ("RINGING", mark::RINGING),
-        ("FINISHED", mark::FINISHED),
-        ("CUT_SHORT", mark::CUT_SHORT),
-    ];
-    let reals = [
+/// Constants of a module of the kernels, with their names.
+macro_rules! named {
+    ($module:ident: $($name:ident),+) => { [$((stringify!($name), $module::$name)),+] };
+}
+
+/// The places of these fields among the numbers of a [`Flow`], with their names.
+macro_rules! flow_places {
+    ($($field:ident),+) => { [$((stringify!($field), offset_of!(Flow, $field) / size_of::<f64>())),+] };
+}
+
+fn inspiral(epsilon: f64) -> String {
+    let mut text = String::new();
+    for (name, value) in inspiral_integers() {
+        text += &format!("const {name} = {value}u;\n");
+    }
+    let fixed = [
+        ("EPSILON", epsilon),
         ("KIND_TIME", kind::TIME),
         ("KIND_FINAL", kind::FINAL),
-        ("RINGING_SLOPE", tuning::RINGING_SLOPE),
-        ("STEPS_NEAR", tuning::STEPS_NEAR),
-        ("STEPS_FAR", tuning::STEPS_FAR),
-        ("STEPS_ECCENTRIC", tuning::STEPS_ECCENTRIC),
-        ("SMALL_MISS", tuning::SMALL_MISS),
-        ("ROUNDING_MISS", tuning::ROUNDING_MISS),
-        ("PETERS_FACTOR", tuning::PETERS_FACTOR),
-        ("NEAR_GUESS", tuning::NEAR_GUESS),
-        ("SHORT_TIME", tuning::SHORT_TIME),
-        ("BACKWARD_SHARE", tuning::BACKWARD_SHARE),
-        ("LINEAR_LIMIT", tuning::LINEAR_LIMIT),
+        ("MATCH_FREQUENCIES", f64::from(Matching::Frequencies as u8)),
+        ("MATCH_ORBIT", f64::from(Matching::Orbit as u8)),
     ];
-    let integers = integers.map(|(name, value)| format!("const {name} = {value}u;\n")).concat();
-    let reals = reals.map(|(name, value)| format!("const {name}: Real = {value:?};\n")).concat();
-    let code = files!(
+    let tuned = named!(tuning: STEPS_NEAR, STEPS_FAR, STEPS_ECCENTRIC, BLEND_START, BLEND_DURATION, BLEND_ECCENTRICITY,
+        SMALL_MISS, ROUNDING_MISS, PETERS_FACTOR, NEAR_GUESS, SHORT_TIME, BACKWARD_SHARE, LINEAR_LIMIT, LINEAR_MARGIN,
+        RINGING_SLOPE, ROUNDING_UNITS);
+    for (name, value) in fixed.into_iter().chain(tuned) {
+        text += &format!("const {name}: Real = {value:?};\n");
+    }
+    text + files!(
         "inspiral/layout",
         "inspiral/collocation",
-        "inspiral/slice",
         "inspiral/table",
+        "inspiral/separatrix",
+        "inspiral/slice",
+        "inspiral/cursor",
+        "inspiral/progress",
         "inspiral/step",
+        "inspiral/shifts",
+        "inspiral/full_step",
+        "inspiral/leap",
         "inspiral/seek",
+        "inspiral/summary",
+        "inspiral/dense",
         "inspiral/evolve"
+    )
+}
+
+fn inspiral_integers() -> Vec<(String, usize)> {
+    let counts = [("PAIRS", PAIRS.len()), ("PATH_PAIRS", PATH_PAIRS), ("MAX_TERMS", table::MAX_TERMS)];
+    let tuned = named!(tuning: MAX_STEPS, MAX_TRIALS, NEWTON_ROUNDS, ZERO_ROUNDS, TIME_ROUNDS, SEPARATRIX_ROUNDS,
+        SAMPLES_PER_TICK, SAMPLE_ITERATIONS, TURN_ITERATIONS);
+    let mut integers: Vec<_> =
+        counts.into_iter().chain(tuned).map(|(name, value)| (name.to_owned(), value)).collect();
+    for (name, bit) in named!(mark: DONE, DURATION, AT_EDGE, RINGING, FINISHED, CUT_SHORT, PAUSED) {
+        integers.push((name.to_owned(), bit as usize));
+    }
+    for stage in [Stage::Backwards, Stage::Trying, Stage::Timing, Stage::Evolving, Stage::Over] {
+        integers.push((format!("{stage:?}").to_uppercase(), stage as usize));
+    }
+    // The shader numbers the functions in the order of their pairs.
+    let functions = named!(table: DECAY, DECAY_BY_E, GAP_RATE, TIME_BY_E, OMEGA, DECAY_BY_SPIN, TIME_BY_SPIN,
+        OMEGA_BY_GAP, OMEGA_BY_E, OMEGA_BY_SPIN, SEPARATRIX_BY_E, SEPARATRIX_BY_SPIN);
+    for (name, function) in functions {
+        let place = PAIRS.as_flattened().iter().position(|&other| other == function);
+        integers.push((name.to_owned(), place.expect("every function is in a pair")));
+    }
+    let fields = flow_places!(
+        growth,
+        t,
+        phase,
+        e_by_e,
+        t_by_e,
+        decay,
+        gap_rate,
+        driven_e,
+        driven_t,
+        omega,
+        delta_phase,
+        delta_p,
+        log_omega_r
     );
-    integers + &reals + code
+    integers.extend(fields.map(|(name, place)| (format!("FLOW_{}", name.to_uppercase()), place)));
+    integers
 }
 
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! Evolves batches of systems: it checks them, groups them by band, and hands them to a back end.
 
-use kerrspiral_kernels::inspiral::{self as kernel, Outcome, Point, Task};
+use std::sync::{Arc, OnceLock};
+
+use kerrspiral_kernels::inspiral::{self as kernel, Point, Task};
 use rayon::prelude::*;
 
-use super::gpu;
+use super::gpu::{self, DeviceTable, Driver};
 use super::outcome::{Inspiral, State, Status};
 use super::prepare::{Prepared, kernel_settings};
 use super::refusal::Refusal;
@@ -19,7 +21,7 @@ const MAX_STATES: usize = 1_000_000_000;
 const BLOCKS: usize = 64;
 /// The fewest and the most rows of a block. A block is evolved band by band, so a long one keeps each
 /// band in the cache for longer.
-const BLOCK_ROWS: [usize; 2] = [16, 512];
+const BLOCK_ROWS: [usize; 2] = [16, 1024];
 /// The most samples of a block, which limits the memory that each thread needs.
 const BLOCK_SAMPLES: usize = 1 << 16;
 
@@ -40,7 +42,12 @@ pub struct Evolver {
     gaps: [f64; 2],
     options: Options,
     backend: Backend,
+    /// The table on the GPU, once a batch has needed it.
+    uploaded: Arc<OnceLock<DeviceTable>>,
 }
+
+/// A batch that [`Evolver::begin`] has taken. If there is a GPU, it is at work on it.
+pub(crate) struct Begun(Option<gpu::Queued>);
 
 /// The results of a batch, in the order of its systems.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,7 +84,7 @@ impl Evolver {
         if let Some(gpu) = backend.gpu() {
             gpu.adapter.require(precision)?;
         }
-        Ok(Self { table: table.clone(), gaps, options, backend: backend.clone() })
+        Ok(Self { table: table.clone(), gaps, options, backend: backend.clone(), uploaded: Arc::default() })
     }
 
     /// The options.
@@ -93,16 +100,34 @@ impl Evolver {
     /// Evolves the systems. One that cannot run gets a [`Status`], and the others go on. Each result
     /// depends on its own system alone.
     pub fn evolve(&self, systems: &[System]) -> Result<Evolved> {
+        self.finish(self.begin(systems)?, systems)
+    }
+
+    /// The first half of [`Self::evolve`], which does not wait for a GPU.
+    pub(crate) fn begin(&self, systems: &[System]) -> Result<Begun> {
         let rows = systems.len();
         let samples = self.options.samples;
         require!(
             rows.saturating_mul(samples) <= MAX_STATES,
             "{rows} systems of {samples} samples do not fit in memory: one call returns at most {MAX_STATES} states"
         );
-        let mut inspirals = vec![Inspiral::failed(Status::Unresolved); rows];
-        let mut trajectories = vec![State::MISSING; rows * samples];
+        Ok(Begun(self.driver().map(|driver| driver.begin(systems)).transpose()?))
+    }
 
-        let block_rows = self.block_rows(rows);
+    /// The second half of [`Self::evolve`], for the same `systems`.
+    pub(crate) fn finish(&self, Begun(queued): Begun, systems: &[System]) -> Result<Evolved> {
+        let mut inspirals = vec![Inspiral::failed(Status::Unresolved); systems.len()];
+        let mut trajectories = vec![State::MISSING; systems.len() * self.options.samples];
+        match self.driver().zip(queued) {
+            Some((driver, queued)) => driver.finish(queued, systems, &mut inspirals, &mut trajectories)?,
+            None => self.evolve_on_cpu(systems, &mut inspirals, &mut trajectories),
+        }
+        Ok(Evolved { inspirals, trajectories })
+    }
+
+    fn evolve_on_cpu(&self, systems: &[System], inspirals: &mut [Inspiral], trajectories: &mut [State]) {
+        let samples = self.options.samples;
+        let block_rows = self.block_rows(systems.len());
         let mut states = trajectories.chunks_mut((block_rows * samples).max(1));
         let mut blocks = Vec::new();
         for (systems, inspirals) in systems.chunks(block_rows).zip(inspirals.chunks_mut(block_rows)) {
@@ -110,11 +135,10 @@ impl Evolver {
         }
         // One block never touches the thread pool, which keeps a sampler's single calls quick.
         if blocks.len() <= 1 {
-            blocks.into_iter().try_for_each(|block| self.evolve_block(block))?;
+            blocks.into_iter().for_each(|block| self.evolve_block(block));
         } else {
-            blocks.into_par_iter().with_max_len(1).try_for_each(|block| self.evolve_block(block))?;
+            blocks.into_par_iter().with_max_len(1).for_each(|block| self.evolve_block(block));
         }
-        Ok(Evolved { inspirals, trajectories })
     }
 
     /// The states of one system at ascending times, in seconds from its start to its end. They are
@@ -147,8 +171,8 @@ impl Evolver {
         let settings = kernel::Settings { samples: 0, ..kernel_settings(&self.table, &self.options) };
         let mut total = 0;
         for prepared in systems.iter().flat_map(|system| self.prepare(system)) {
-            let band = &self.table.bands()[prepared.band].band;
-            total += kernel::evolve(band, &settings, &[prepared.task], &mut [])[0].multiply_adds;
+            total +=
+                kernel::count_multiply_adds(self.table.course(prepared.band), &settings, &[prepared.task]);
         }
         total
     }
@@ -165,16 +189,18 @@ impl Evolver {
         Prepared::new(system, &self.table, self.gaps, &self.options)
     }
 
-    /// The rows of each block, at least one. A GPU takes the whole batch as one block.
+    fn driver(&self) -> Option<Driver<'_>> {
+        let gpu = self.backend.gpu()?;
+        Some(Driver { gpu, table: &self.table, options: &self.options, uploaded: &self.uploaded })
+    }
+
+    /// The rows of each block, at least one.
     fn block_rows(&self, rows: usize) -> usize {
-        if self.backend.gpu().is_some() {
-            return rows.max(1);
-        }
         let balanced = (rows / BLOCKS).clamp(BLOCK_ROWS[0], BLOCK_ROWS[1]);
         balanced.min(BLOCK_SAMPLES / self.options.samples.max(1)).max(1)
     }
 
-    fn evolve_block(&self, block: Block) -> Result<()> {
+    fn evolve_block(&self, block: Block) {
         let mut ready = Vec::with_capacity(block.systems.len());
         for (row, system) in block.systems.iter().enumerate() {
             match self.prepare(system) {
@@ -183,38 +209,20 @@ impl Evolver {
             }
         }
         let samples = self.options.samples;
+        let settings = kernel_settings(&self.table, &self.options);
         let mut points = Vec::new();
         for band in 0..self.table.bands().len() {
-            let mut in_band: Vec<_> = ready.iter().filter(|(_, prepared)| prepared.band == band).collect();
-            if in_band.is_empty() {
-                continue;
-            }
-            if self.backend.gpu().is_some() {
-                in_band.sort_by_key(|(_, prepared)| gpu::sort_key(&prepared.task));
-            }
+            let in_band: Vec<_> = ready.iter().filter(|(_, prepared)| prepared.band == band).collect();
             let tasks: Vec<Task> = in_band.iter().map(|(_, prepared)| prepared.task).collect();
-            points.clear();
             points.resize(tasks.len() * samples, Point::default());
-            let outcomes = self.run(band, &tasks, &mut points)?;
+            let outcomes = kernel::evolve(self.table.course(band), &settings, &tasks, &mut points);
 
             for (index, &(row, ref prepared)) in in_band.into_iter().enumerate() {
-                let points = &points[index * samples..][..samples];
-                if bytemuck::cast_slice::<_, f64>(points).iter().all(|number| number.is_finite()) {
-                    let inspiral = prepared.inspiral(&outcomes[index], &self.options);
-                    prepared.trajectory(&inspiral, points, &mut block.states[row * samples..][..samples]);
-                    block.inspirals[row] = inspiral;
-                }
+                let points = points[index * samples..][..samples].iter().copied();
+                let inspiral = &mut block.inspirals[row];
+                *inspiral = prepared.inspiral(&outcomes[index], &self.options);
+                prepared.trajectory(inspiral, points, &mut block.states[row * samples..][..samples]);
             }
-        }
-        Ok(())
-    }
-
-    fn run(&self, band: usize, tasks: &[Task], points: &mut [Point]) -> Result<Vec<Outcome>> {
-        let band = &self.table.bands()[band].band;
-        let settings = kernel_settings(&self.table, &self.options);
-        match self.backend.gpu() {
-            Some(device) => gpu::evolve(device, self.options.precision, band, &settings, tasks, points),
-            None => Ok(kernel::evolve(band, &settings, tasks, points)),
         }
     }
 }

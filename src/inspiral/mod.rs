@@ -12,6 +12,7 @@ mod track;
 mod units;
 
 pub(crate) use derivatives::{Instant, PhaseDerivatives, instants, mass_slopes};
+pub(crate) use evolver::Begun;
 pub use evolver::{Evolved, Evolver};
 pub use outcome::{Flags, Inspiral, State, Status};
 pub use system::{MassRatio, Options, Start, System};

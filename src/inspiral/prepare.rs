@@ -2,8 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use kerrspiral_kernels::inspiral::tuning::LINEAR_LIMIT;
-use kerrspiral_kernels::inspiral::{self as kernel, Outcome, Point, Settings, Task, kind, mark};
+use kerrspiral_kernels::inspiral::tuning::{BRIEF_HEIGHT, LINEAR_LIMIT};
+use kerrspiral_kernels::inspiral::{
+    self as kernel, Outcome, Point, Settings, Task, guess_height, kind, mark,
+};
 
 use super::outcome::{Flags, Inspiral, State, Status};
 use super::refusal::{Named, Refusal, within};
@@ -129,6 +131,7 @@ impl Prepared {
         let mut task = Task {
             kind: start.kind,
             spin: spin_coordinate(table.bands()[band].spins, a),
+            separatrix: separatrix.for_kernel(),
             slope: separatrix.initial_slope(),
             isco: separatrix.isco(),
             rings: f64::from(a > RINGING_SPIN),
@@ -147,7 +150,8 @@ impl Prepared {
             task.time = slow_time(start.p0_or_years.1);
             // A duration that equals the time to plunge must not stop a rounding error short of it.
             if task.duration >= task.time {
-                task.duration = FOREVER;
+                let is_brief = guess_height(&task, options.gap) < BRIEF_HEIGHT * options.gap;
+                task.duration = if is_brief { task.time } else { FOREVER };
             }
         }
         Ok(Self {
@@ -165,7 +169,7 @@ impl Prepared {
         let Units { mass, ratio, sigma } = self.units;
         State {
             t: point.t * self.units.slow_time(),
-            p: self.separatrix.at(point.e) + point.gap,
+            p: point.p,
             e: point.e,
             phase_r: point.phase[0] / ratio,
             phase_phi: point.phase[1] / ratio,
@@ -182,9 +186,10 @@ impl Prepared {
     pub fn inspiral(&self, outcome: &Outcome, options: &Options) -> Inspiral {
         let units = self.units;
         let phase_per_chi2 = units.sigma / units.ratio;
-        let reached_duration = outcome.has(mark::DURATION);
+        let reached_duration = outcome.has(mark::DURATION) && !self.task.is_brief();
         let (p0, e0) = self.initial_orbit(outcome);
-        let mut end = self.state(&outcome.end);
+        let p = self.separatrix.at(outcome.end.e) + outcome.end.gap;
+        let mut end = self.state(&Point { p, ..outcome.end });
         if let Some(years) = self.system.duration.filter(|_| reached_duration) {
             end.t = years * YEAR_SECONDS;
         }
@@ -233,16 +238,25 @@ impl Prepared {
     }
 
     /// Converts an inspiral's samples. The first is exactly its start, and the last its summary's end.
-    pub fn trajectory(&self, inspiral: &Inspiral, points: &[Point], states: &mut [State]) {
-        if points.is_empty() || !inspiral.status.ran() {
+    /// If any is not finite, the inspiral becomes [`Status::Unresolved`].
+    pub fn trajectory(
+        &self,
+        inspiral: &mut Inspiral,
+        points: impl Iterator<Item = Point>,
+        states: &mut [State],
+    ) {
+        if states.is_empty() || !inspiral.status.ran() {
             return;
         }
-        let last = points.len() - 1;
-        states[0] = State { p: inspiral.p0, e: inspiral.e0, ..self.state(&points[0]) };
-        for index in 1..last {
-            let t = inspiral.end.t * (index as f64 / last as f64);
-            states[index] = State { t, ..self.state(&points[index]) };
+        let last = states.len() - 1;
+        for (index, (state, point)) in states.iter_mut().zip(points).enumerate() {
+            *state = State { t: inspiral.end.t * (index as f64 / last as f64), ..self.state(&point) };
         }
+        states[0] = State { p: inspiral.p0, e: inspiral.e0, ..states[0] };
         states[last] = inspiral.end;
+        if !bytemuck::cast_slice::<_, f64>(states).iter().all(|number| number.is_finite()) {
+            *inspiral = Inspiral::failed(Status::Unresolved);
+            states.fill(State::MISSING);
+        }
     }
 }

@@ -35,8 +35,9 @@ pub(crate) struct Moment {
 impl Track {
     /// Integrates on the CPU, in double precision. A system that cannot run is an input error.
     pub(super) fn new(prepared: Prepared, table: &Table, options: &Options) -> Result<Self> {
-        let band = &table.bands()[prepared.band].band;
-        let (outcome, steps) = kernel::evolve_dense(band, &kernel_settings(table, options), prepared.task);
+        let course = table.course(prepared.band);
+        let (outcome, steps) =
+            kernel::evolve_dense(course, &kernel_settings(table, options), &[prepared.task]).remove(0);
         let inspiral = prepared.inspiral(&outcome, options);
         if !inspiral.status.ran() {
             return Err(Error::Input(inspiral.status.meaning().into()));
@@ -58,14 +59,18 @@ impl Track {
     pub fn at_time(&self, seconds: f64) -> Moment {
         // The gap falls so fast at the end that a search in time would miss it a little.
         if seconds >= self.inspiral.end.t {
-            return Moment { gap: self.gaps[1], state: self.inspiral.end };
+            return self.end();
         }
         self.moment(&self.steps.at_time(seconds / self.units.slow_time()))
     }
 
     /// The track where it passes `gap`. Beyond an end it has the values of that end.
     pub fn at_gap(&self, gap: f64) -> Moment {
-        self.moment(&self.steps.at_gap(gap))
+        if gap <= self.gaps[1] { self.end() } else { self.moment(&self.steps.at_gap(gap)) }
+    }
+
+    fn end(&self) -> Moment {
+        Moment { gap: self.gaps[1], state: self.inspiral.end }
     }
 
     fn moment(&self, point: &Point) -> Moment {

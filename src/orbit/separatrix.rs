@@ -1,5 +1,6 @@
 //! The separatrix: the smallest p of a stable orbit, theory (1.13) to (1.15).
 
+use kerrspiral_kernels::inspiral::separatrix::{self as kernel, newton_step};
 use kerrspiral_kernels::number::{Dual, Real, Scalar};
 
 use super::motion::Motion;
@@ -67,6 +68,11 @@ impl Separatrix {
     /// p_s(e) for 0 ≤ e < 1, theory (1.14).
     pub fn at(&self, e: f64) -> f64 {
         self.root_radius(e).powi(2) * (1.0 + e)
+    }
+
+    /// What the inspiral's kernel needs to find p_s.
+    pub fn for_kernel(&self) -> kernel::Separatrix {
+        kernel::Separatrix { a: self.a, root_isco: self.root_isco, root_bound: self.root_bound }
     }
 
     /// The innermost stable circular orbit r_I = p_s(0), theory (1.15).
@@ -150,8 +156,7 @@ impl Separatrix {
 
     /// √r at the pericentre of the separatrix, which is an unstable circular orbit.
     fn root_radius(&self, e: f64) -> f64 {
-        // This linear guess lies above the root, where the quartic is convex. So every step descends.
-        let mut root = self.root_isco + e * (self.root_bound - self.root_isco);
+        let mut root = self.for_kernel().guess(e);
         for _ in 0..MAX_NEWTON_STEPS {
             let previous = root;
             root = newton_step(self.a, e, previous);
@@ -161,16 +166,4 @@ impl Separatrix {
         }
         root
     }
-}
-
-/// One step towards the root of (1 + e)y⁴ − (6 + 2e)y² + 8ay + (e − 3)a², theory (1.14).
-///
-/// Started on the root with a dual `a` or `e`, the step gives the root's derivative in it.
-fn newton_step<T: Scalar>(a: T, e: T, y: T) -> T {
-    let quartic = e + 1.0;
-    let quadratic = e * 2.0 + 6.0;
-    let square = y * y;
-    let value = (quartic * square - quadratic) * square + y * (a * 8.0) + (e - 3.0) * (a * a);
-    let slope = (quartic * square * 4.0 - quadratic * 2.0) * y + a * 8.0;
-    y - value / slope
 }

@@ -1,6 +1,7 @@
 //! The coordinates in which a table is a Chebyshev series, and the orbits at their nodes.
 
-use kerrspiral_kernels::inspiral::table::{Layer, Patch};
+use kerrspiral_kernels::inspiral::table::Patch;
+pub(crate) use kerrspiral_kernels::inspiral::table::chebyshev_node;
 
 /// (1 − a)^(1/3), in which the last stable orbits are smooth up to a = 1.
 pub(super) fn spin_variable(a: f64) -> f64 {
@@ -20,11 +21,6 @@ pub(super) fn spin_coordinate_slope([low, high]: [f64; 2], a: f64) -> f64 {
     if low == high { 0.0 } else { 2.0 * variable_slope / (spin_variable(high) - spin_variable(low)) }
 }
 
-/// Node `index` of `count` Chebyshev nodes of the first kind, ascending.
-pub(super) fn chebyshev_node(index: usize, count: usize) -> f64 {
-    -libm::cos(std::f64::consts::PI * (index as f64 + 0.5) / count as f64)
-}
-
 /// The spin at a coordinate of a band.
 pub(super) fn spin_at(spins: [f64; 2], coordinate: f64) -> f64 {
     if spins[0] == spins[1] {
@@ -40,14 +36,4 @@ pub(super) fn gap_at(roots: [f64; 2], coordinate: f64) -> f64 {
     let [offset, slope] = Patch::distance_map(roots);
     let root = slope / (coordinate - offset);
     (root * root) * (root * root)
-}
-
-/// The eccentricity at a coordinate: the inverse of [`Layer::at`].
-pub(super) fn eccentricity_at(layer: &Layer, gap: f64, coordinate: f64) -> f64 {
-    let width = layer.width(gap);
-    let reach = (1.0 + layer.bent_top() / width).sqrt().sqrt() - 1.0;
-    let rise = 0.5 * reach * (coordinate + 1.0);
-    // c((1 + rise)⁴ − 1), in a form that does not cancel.
-    let bent = width * rise * (rise + 2.0) * (rise * (rise + 2.0) + 2.0);
-    bent * (1.0 - 0.25 * layer.bend * bent)
 }

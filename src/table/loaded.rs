@@ -4,38 +4,53 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use kerrspiral_kernels::inspiral::table::Patch;
+use kerrspiral_kernels::inspiral::{Cells, Course, Hole};
 
+use super::axes::spin_at;
 use super::contents::{Contents, PatchInfo, SpinBand, TableInfo};
 use super::file::{self, Stored};
+use super::settings::TableSettings;
 use crate::error::Result;
+use crate::orbit::separatrix::Separatrix;
 
 /// A table of rates over spin, eccentricity and distance from the separatrix. Clones share it.
 #[derive(Clone, Debug)]
-pub struct Table(Arc<Stored>);
+pub struct Table {
+    stored: Arc<Stored>,
+    /// The cells of each band.
+    cells: Arc<[Cells]>,
+}
 
 impl Table {
     /// The table inside the library: |a| ≤ 0.999, e ≤ 0.9, and gaps from 0.002 to 200.
     pub fn embedded() -> Self {
         static EMBEDDED: LazyLock<Table> = LazyLock::new(|| {
             let stored = file::decode(include_bytes!("../../tables/kerr.table"));
-            Table(Arc::new(stored.expect("the embedded table is tested")))
+            Table::new(stored.expect("the embedded table is tested"))
         });
         EMBEDDED.clone()
     }
 
     /// Reads and verifies a table file.
     pub fn load(path: &Path) -> Result<Self> {
-        Ok(Self(Arc::new(file::load(path)?)))
+        Ok(Self::new(file::load(path)?))
     }
 
     /// Writes a table that was just fitted.
     pub(super) fn save(contents: &Contents, path: &Path) -> Result<Self> {
-        Ok(Self(Arc::new(file::save(contents, path)?)))
+        Ok(Self::new(file::save(contents, path)?))
+    }
+
+    fn new(stored: Stored) -> Self {
+        // A rough table has few terms to drop, and its inspirals must stay as smooth as any others.
+        let tolerance = stored.contents.made.settings.tolerance.min(TableSettings::DEFAULT_TOLERANCE);
+        let cells = stored.contents.bands.iter().map(|band| divide(band, tolerance)).collect();
+        Self { stored: Arc::new(stored), cells }
     }
 
     /// The CRC-32 of the file, which identifies the table in a run's record.
     pub fn checksum(&self) -> u32 {
-        self.0.checksum
+        self.stored.checksum
     }
 
     /// The domain, size and error estimates.
@@ -48,19 +63,24 @@ impl Table {
             }
         }
         TableInfo {
-            format_version: self.0.version,
-            bytes: self.0.bytes,
+            format_version: self.stored.version,
+            bytes: self.stored.bytes,
             checksum: format!("{:08x}", self.checksum()),
             a: self.spins(),
             e: [0.0, self.max_eccentricity()],
             gap: self.gaps(),
-            made: self.0.contents.made.clone(),
+            made: self.stored.contents.made.clone(),
             patches,
         }
     }
 
     pub(crate) fn bands(&self) -> &[SpinBand] {
-        &self.0.contents.bands
+        &self.stored.contents.bands
+    }
+
+    /// What inspirals need of a band.
+    pub(crate) fn course(&self, band: usize) -> Course<'_> {
+        Course { band: &self.bands()[band].band, cells: &self.cells[band] }
     }
 
     /// The index of the band that holds `a`.
@@ -70,7 +90,7 @@ impl Table {
 
     /// The highest eccentricity at which an inspiral may start.
     pub(crate) fn max_eccentricity(&self) -> f64 {
-        self.0.contents.max_eccentricity
+        self.stored.contents.max_eccentricity
     }
 
     pub(crate) fn spins(&self) -> [f64; 2] {
@@ -87,6 +107,14 @@ impl Table {
         }
         [inner, outer].map(gap_of_root)
     }
+}
+
+/// The cells of a band. They are empty until inspirals enter them, so this is quick.
+fn divide(band: &SpinBand, tolerance: f64) -> Cells {
+    Cells::new(&band.band, tolerance, &|coordinate| {
+        let separatrix = Separatrix::new(spin_at(band.spins, coordinate));
+        Hole { isco: separatrix.isco(), slope: separatrix.initial_slope() }
+    })
 }
 
 /// How many numbers a patch stores.

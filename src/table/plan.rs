@@ -3,7 +3,7 @@
 use kerrspiral_kernels::inspiral::table::{Layer, MAX_PATCHES, MAX_TERMS};
 use serde::{Deserialize, Serialize};
 
-use super::axes::{chebyshev_node, eccentricity_at, gap_at, spin_at};
+use super::axes::{chebyshev_node, gap_at, spin_at};
 use super::ringing::ripple;
 
 /// The most nodes along one axis, and the most bands.
@@ -111,7 +111,7 @@ impl BandPlan {
             for distance in 0..distances {
                 let gap = gap_at(patch.roots(), chebyshev_node(distance, distances));
                 for index in 0..eccentricities {
-                    let e = eccentricity_at(&self.layer(), gap, chebyshev_node(index, eccentricities));
+                    let e = self.layer().eccentricity(gap, chebyshev_node(index, eccentricities));
                     nodes.push(Node { a, gap, e, tolerance: patch.flux_tolerance(a, gap, e) });
                 }
             }

@@ -9,14 +9,15 @@ use std::sync::LazyLock;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::Simd;
 
+use super::abreast::{Abreast, each};
 use super::tuning::{TIME_ROUNDS, ZERO_ROUNDS};
-use crate::number::{LANES, Lanes, Number, Real, Vector};
+use crate::number::{LANES, Lanes, Real, Vector};
 
 /// The last lane, which holds the end of a step.
 pub(super) const END: usize = LANES - 1;
 
-/// Less than the distance between any two nodes, which is 0.064 or more.
-const SAME_NODE: f64 = 0.01;
+/// A quantity at the nodes of a step.
+pub(super) type Nodes = [f64; LANES];
 
 /// The nodes and the matrices that act on values at them: theory (6.2).
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -66,82 +67,139 @@ fn product_without(nodes: &[f64; LANES], i: usize, tau: f64) -> f64 {
     (0..LANES).filter(|&j| j != i).map(|j| tau - nodes[j]).product()
 }
 
-/// A quantity that is the integral of a rate along a step: theory (6.3).
-#[derive(Clone, Copy)]
-pub(super) struct Integral<S: Simd> {
-    pub start: f64,
-    /// The mean of the rate d/dτ from the start to each node. Interpolating the means rather than the
-    /// values keeps the relative accuracy of even a very short part of the step.
-    pub means: Vector<S>,
+/// Σ_i `matrix[i]` `values`_i.
+#[inline(always)]
+pub(super) fn combine<S: Simd>(matrix: &[Vector<S>; LANES], values: Vector<S>) -> Vector<S> {
+    let lanes = values.to_array();
+    // Two sums let the processor work on two multiply-adds at once.
+    let mut sums = [matrix[0] * lanes[0], matrix[1] * lanes[1]];
+    for node in 2..LANES {
+        sums[node % 2] = matrix[node].mul_add(values.constant(lanes[node]), sums[node % 2]);
+    }
+    sums[0] + sums[1]
 }
 
-impl<S: Simd> Integral<S> {
-    #[inline(always)]
-    pub fn new(rule: &Rule, start: f64, rates: Vector<S>) -> Self {
-        let values = rates.to_array();
-        // Two sums let the processor work on two multiply-adds at once.
-        let mut sums = [rates.constant(0.0); 2];
-        for (i, column) in rule.means.iter().enumerate() {
-            sums[i % 2] = rates.load(column).mul_add(rates.constant(values[i]), sums[i % 2]);
-        }
-        Self { start, means: sums[0] + sums[1] }
+/// The mean of a rate d/dτ from the start of the step to each node: theory (6.3).
+#[inline(always)]
+fn means<S: Simd>(rule: &Rule, rates: Vector<S>) -> Vector<S> {
+    let mut matrix = [rates; LANES];
+    for (vector, column) in matrix.iter_mut().zip(&rule.means) {
+        *vector = rates.load(column);
     }
+    combine(&matrix, rates)
+}
 
+/// The integral of a rate d/dτ from the start of the step to each node.
+#[inline(always)]
+pub(super) fn integrate<S: Simd, const N: usize>(rule: &Rule, rates: Abreast<S, N>) -> Abreast<S, N> {
+    each!(rates, row => means(rule, rates.0[row]) * rates.0[row].load(&rule.nodes))
+}
+
+/// A quantity that is the integral of a rate along a step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Integral {
+    pub start: f64,
+    /// The mean of the rate from the start to each node. Interpolating the means rather than the
+    /// values keeps the relative accuracy of even a very short part of the step.
+    means: Nodes,
+}
+
+impl Integral {
     #[inline(always)]
-    pub fn at_nodes(&self, rule: &Rule) -> Vector<S> {
-        self.means.mul_add(self.means.load(&rule.nodes), self.means.constant(self.start))
+    pub fn new<S: Simd>(rule: &Rule, start: f64, rates: Vector<S>) -> Self {
+        Self { start, means: means(rule, rates).to_array() }
     }
 
     #[inline(always)]
     pub fn end(&self) -> f64 {
-        self.start + self.means.lane(END)
+        self.start + self.means[END]
+    }
+
+    /// Adds a constant to the rate, so that the integral ends on `end`.
+    #[inline(always)]
+    pub fn end_on(&mut self, end: f64) {
+        let defect = end - self.end();
+        self.means.iter_mut().for_each(|mean| *mean += defect);
     }
 
     /// Theory (6.4).
     #[inline(always)]
-    pub fn at(&self, place: &Place<S>) -> f64 {
-        self.start + place.tau * place.interpolate(self.means)
+    pub fn at<T: Lanes>(&self, place: &Place<T>) -> T {
+        place.tau * place.interpolate(&self.means) + self.start
     }
 }
 
-/// A point within a step.
-pub(super) struct Place<S: Simd> {
-    pub tau: f64,
+/// A point within a step, or one such point in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Place<T> {
+    pub tau: T,
     /// The Lagrange polynomial of each node, at τ.
-    basis: Vector<S>,
+    pub basis: [T; LANES],
 }
 
-impl<S: Simd> Place<S> {
-    /// The value of `like` is not used. It only proves that the SIMD level is available.
+impl<T: Lanes> Place<T> {
     #[inline(always)]
-    pub fn new(rule: &Rule, like: Vector<S>, tau: f64) -> Self {
-        let nodes = like.load(&rule.nodes);
-        let one = like.constant(1.0);
-        let mut products = [like.load(&rule.barycentric), one];
-        for (j, &node) in rule.nodes.iter().enumerate() {
-            // Lane j leaves out its own factor.
-            let factor =
-                (nodes - node).abs().if_below(like.constant(SAME_NODE), one, like.constant(tau - node));
-            products[j % 2] = products[j % 2] * factor;
+    pub fn new(rule: &Rule, tau: T) -> Self {
+        // Each node takes the factors τ − τ_j of the nodes before it, and of those after it.
+        let mut basis = [tau; LANES];
+        let mut before = tau.constant(1.0);
+        for (node, polynomial) in basis.iter_mut().enumerate() {
+            *polynomial = before * rule.barycentric[node];
+            before = before * (tau - rule.nodes[node]);
         }
-        Self { tau, basis: products[0] * products[1] }
+        let mut after = tau.constant(1.0);
+        for (node, polynomial) in basis.iter_mut().enumerate().rev() {
+            *polynomial = *polynomial * after;
+            after = after * (tau - rule.nodes[node]);
+        }
+        Self { tau, basis }
+    }
+
+    /// The place at τ, or at the nearer end of the step. A step of no length gives a τ of NaN, which
+    /// stands for its start.
+    #[inline(always)]
+    pub fn within(rule: &Rule, tau: T) -> Self {
+        let zero = tau.constant(0.0);
+        Self::new(rule, zero.if_below(tau, tau.min(tau.constant(1.0)), zero))
     }
 
     /// The value here of the polynomial through `values` at the nodes.
     #[inline(always)]
-    pub fn interpolate(&self, values: Vector<S>) -> f64 {
-        (self.basis * values).sum()
+    pub fn interpolate(&self, values: &Nodes) -> T {
+        let mut sums = [self.basis[0] * values[0], self.basis[1] * values[1]];
+        for node in 2..LANES {
+            sums[node % 2] = self.basis[node].mul_add(self.tau.constant(values[node]), sums[node % 2]);
+        }
+        sums[0] + sums[1]
     }
 
-    /// Where `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
+    /// Where a monotonic integral, whose rates are `rates`, reaches `target`, by Newton's method.
     #[inline(always)]
-    pub fn of_zero(rule: &Rule, values: Vector<S>, after: usize) -> Self {
+    pub fn of_value(rule: &Rule, integral: &Integral, rates: &Nodes, target: T) -> Self {
+        let wanted = target - integral.start;
+        // The first guess solves τ + curvature·τ² = linear. That parabola has the integral's first
+        // slope and its end.
+        let linear = wanted / rates[0];
+        let curvature = integral.means[END] / rates[0] - 1.0;
+        let root = (linear * (4.0 * curvature) + 1.0).max(target.constant(0.0)).sqrt();
+        let mut place = Self::within(rule, linear * 2.0 / (root + 1.0));
+        for _ in 0..TIME_ROUNDS {
+            let excess = place.tau * place.interpolate(&integral.means) - wanted;
+            place = Self::within(rule, place.tau - excess / place.interpolate(rates));
+        }
+        place
+    }
+}
+
+impl Place<f64> {
+    /// Where `values` crosses zero between node `after` − 1 and node `after`, by the secant method.
+    pub fn of_zero(rule: &Rule, values: &Nodes, after: usize) -> Self {
         let low = rule.nodes[after - 1];
         let high = rule.nodes[after];
         let mut earlier_tau = low;
-        let mut earlier_value = values.lane(after - 1);
-        let mut place = Self::new(rule, values, high);
-        let mut value = values.lane(after);
+        let mut earlier_value = values[after - 1];
+        let mut place = Self::new(rule, high);
+        let mut value = values[after];
         for _ in 0..ZERO_ROUNDS {
             if value == earlier_value {
                 break;
@@ -149,42 +207,21 @@ impl<S: Simd> Place<S> {
             let tau = place.tau - value * (place.tau - earlier_tau) / (value - earlier_value);
             earlier_tau = place.tau;
             earlier_value = value;
-            place = Self::new(rule, values, tau.max(low).min(high));
+            place = Self::new(rule, tau.max(low).min(high));
             value = place.interpolate(values);
-        }
-        place
-    }
-
-    /// Where a monotonic integral, whose rates are `rates`, reaches `target`, by Newton's method.
-    #[inline(always)]
-    pub fn of_value(rule: &Rule, integral: &Integral<S>, rates: Vector<S>, target: f64) -> Self {
-        let wanted = target - integral.start;
-        // The first guess solves τ + curvature·τ² = linear. That parabola has the integral's first
-        // slope and its end.
-        let linear = wanted / rates.lane(0);
-        let curvature = integral.means.lane(END) / rates.lane(0) - 1.0;
-        let guess = 2.0 * linear / (1.0 + (1.0 + 4.0 * curvature * linear).max(0.0).sqrt());
-        let mut place = Self::new(rule, rates, guess.min(1.0));
-        for _ in 0..TIME_ROUNDS {
-            let excess = place.tau * place.interpolate(integral.means) - wanted;
-            let tau = place.tau - excess / place.interpolate(rates);
-            // A step of no length gives NaN, which stands for its start.
-            place = Self::new(rule, rates, if tau > 0.0 { tau.min(1.0) } else { 0.0 });
         }
         place
     }
 }
 
 /// The first node from `first` on at which `values` is positive, or else the last node.
-#[inline(always)]
-pub(super) fn first_positive<S: Simd>(values: Vector<S>, first: usize) -> usize {
-    let values = values.to_array();
+pub(super) fn first_positive(values: &Nodes, first: usize) -> usize {
     (first..LANES).find(|&node| values[node] > 0.0).unwrap_or(END)
 }
 
 /// e^x for |x| up to 2, to 1e-13: the Taylor series of e^(x/8) up to the tenth power, squared three times.
 #[inline(always)]
-pub(super) fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
+pub(super) fn exp<T: Real>(x: T) -> T {
     /// 1/k! for k = 8 and 7, then 6 and 5, and so on down.
     const PAIRS: [[f64; 2]; 4] =
         [[1.0 / 40_320.0, 1.0 / 5040.0], [1.0 / 720.0, 1.0 / 120.0], [1.0 / 24.0, 1.0 / 6.0], [0.5, 1.0]];

@@ -1,94 +1,47 @@
 //! Dense output: the steps of one inspiral, kept so that it can be read anywhere with no new integration.
+//!
+//! Here the lanes hold eight points of one step.
 
 use fearless_simd::Simd;
 
-use super::collocation::{END, Integral, Place, RULE};
+use super::collocation::{Integral, Nodes, Place, RULE};
 use super::outcome::Point;
+use super::separatrix::Separatrix;
 use crate::dispatch::dispatch;
 use crate::number::{LANES, Vector};
 
-/// A quantity at the nodes of a step.
-pub(super) type Nodes = [f64; LANES];
-
-/// An [`Integral`] outside the SIMD registers.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct StoredIntegral {
-    start: f64,
-    means: Nodes,
-}
-
-impl StoredIntegral {
-    #[inline(always)]
-    pub fn new<S: Simd>(integral: &Integral<S>) -> Self {
-        Self { start: integral.start, means: integral.means.to_array() }
-    }
-
-    #[inline(always)]
-    fn load<S: Simd>(&self, zero: Vector<S>) -> Integral<S> {
-        Integral { start: self.start, means: zero.load(&self.means) }
-    }
-
-    fn end(&self) -> f64 {
-        self.start + self.means[END]
-    }
-}
-
 /// All that is kept of one step. Pairs hold r, then φ, and shifts are at equal times.
 ///
-/// To keep one more quantity, add a field here and fill it in `FullStep::record`.
-#[derive(Clone, Copy, Debug)]
+/// To keep one more quantity, add a field here and fill it in `FullStep::new`.
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct StepRecord {
     /// gap^(1/4) at the start and at the end. It is linear in τ between them.
     pub x: [f64; 2],
-    pub t: StoredIntegral,
+    pub t: Integral,
     /// dt/dτ.
     pub time_slope: Nodes,
     pub gap: Nodes,
     pub e: Nodes,
-    pub phase: [StoredIntegral; 2],
+    pub phase: [Integral; 2],
     pub omega: [Nodes; 2],
     pub delta_p: Nodes,
     pub delta_e: Nodes,
-    pub delta_phase: [StoredIntegral; 2],
+    pub delta_phase: [Integral; 2],
 }
 
-impl StepRecord {
-    #[inline(always)]
-    pub fn point<S: Simd>(&self, zero: Vector<S>, place: &Place<S>) -> Point {
-        Point {
-            t: self.t.load(zero).at(place),
-            gap: place.interpolate(zero.load(&self.gap)),
-            e: place.interpolate(zero.load(&self.e)),
-            phase: [self.phase[0].load(zero).at(place), self.phase[1].load(zero).at(place)],
-            omega: [
-                place.interpolate(zero.load(&self.omega[0])),
-                place.interpolate(zero.load(&self.omega[1])),
-            ],
-            delta_p: place.interpolate(zero.load(&self.delta_p)),
-            delta_e: place.interpolate(zero.load(&self.delta_e)),
-            delta_phase: [self.delta_phase[0].load(zero).at(place), self.delta_phase[1].load(zero).at(place)],
-        }
-    }
-
-    #[inline(always)]
-    fn place_of_time<S: Simd>(&self, zero: Vector<S>, t: f64) -> Place<S> {
-        Place::of_value(&RULE, &self.t.load(zero), zero.load(&self.time_slope), t)
-    }
-
-    #[inline(always)]
-    fn place_of_x<S: Simd>(&self, zero: Vector<S>, x: f64) -> Place<S> {
-        let [start, end] = self.x;
-        let tau = (x - start) / (end - start);
-        // A step of no length gives NaN, which stands for its start.
-        Place::new(&RULE, zero, if tau > 0.0 { tau.min(1.0) } else { 0.0 })
-    }
+/// What is known of the points that are read.
+#[derive(Clone, Copy, PartialEq)]
+enum Known {
+    Time,
+    Gap,
 }
 
 /// One inspiral as a function of time or of the gap. Beyond either end it gives that end's values.
 ///
 /// It can be read only if its outcome has [`mark::DONE`](crate::inspiral::mark::DONE).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct DenseOutput {
+    pub(super) separatrix: Separatrix,
     pub(super) steps: Vec<StepRecord>,
 }
 
@@ -96,38 +49,107 @@ impl DenseOutput {
     /// The point at time `t`.
     pub fn at_time(&self, t: f64) -> Point {
         let mut points = [Point { t, ..Point::default() }];
-        self.fill(&mut points);
+        self.fill_at_times(&mut points);
         points[0]
     }
 
     /// The point at which the inspiral passes `gap`.
     pub fn at_gap(&self, gap: f64) -> Point {
-        let x = gap.sqrt().sqrt();
-        let step = self.first_step_ahead(|step| step.x[1] > x);
-        dispatch!(zero => step.point(zero, &step.place_of_x(zero, x)))
+        let mut points = [Point { gap, ..Point::default() }];
+        self.fill_at_gaps(&mut points);
+        points[0]
     }
 
-    /// Fills in points of which only the times are set.
-    pub(super) fn fill(&self, points: &mut [Point]) {
-        dispatch!(zero => self.fill_with(zero, points));
+    /// Fills in points of which only the times are set. Up to eight neighbours in one step cost as much as one.
+    pub fn fill_at_times(&self, points: &mut [Point]) {
+        self.fill(Known::Time, points);
+    }
+
+    /// The same for points of which only the gaps are set.
+    pub fn fill_at_gaps(&self, points: &mut [Point]) {
+        self.fill(Known::Gap, points);
+    }
+
+    fn fill(&self, known: Known, points: &mut [Point]) {
+        dispatch!(zero => self.fill_with(zero, known, points));
     }
 
     #[inline(always)]
-    fn fill_with<S: Simd>(&self, zero: Vector<S>, points: &mut [Point]) {
-        let mut step = &self.steps[0];
-        for point in points {
-            let t = point.t;
-            // Neighbouring points mostly lie in the same step.
-            if t <= step.t.start || t > step.t.end() {
-                step = self.first_step_ahead(|step| step.t.end() < t);
+    fn fill_with<S: Simd>(&self, zero: Vector<S>, known: Known, mut points: &mut [Point]) {
+        while let Some(first) = points.first() {
+            let index = self.step_of(known, first);
+            let step = &self.steps[index];
+            let mut positions = [known.position(first); LANES];
+            let mut count = 1;
+            while count < LANES.min(points.len()) && self.holds(index, known, &points[count]) {
+                positions[count] = known.position(&points[count]);
+                count += 1;
             }
-            *point = Point { t, ..step.point(zero, &step.place_of_time(zero, t)) };
+            let positions = zero.load(&positions);
+            let place = match known {
+                Known::Time => Place::of_value(&RULE, &step.t, &step.time_slope, positions),
+                Known::Gap => Place::within(&RULE, (-positions - step.x[0]) / (step.x[1] - step.x[0])),
+            };
+            let times = if known == Known::Time { positions } else { step.t.at(&place) };
+            let read;
+            (read, points) = points.split_at_mut(count);
+            self.read(step, &place, times, read);
         }
     }
 
-    /// The first step for which `is_passed` is false, or else the last step.
-    fn first_step_ahead(&self, is_passed: impl Fn(&StepRecord) -> bool) -> &StepRecord {
-        let index = self.steps.partition_point(is_passed);
-        &self.steps[index.min(self.steps.len() - 1)]
+    /// Interpolates a step at as many lanes of `place` as there are points.
+    #[inline(always)]
+    fn read<S: Simd>(&self, step: &StepRecord, place: &Place<Vector<S>>, t: Vector<S>, points: &mut [Point]) {
+        let gap = place.interpolate(&step.gap);
+        let e = place.interpolate(&step.e);
+        // In the order of the fields of a point.
+        let fields = [
+            t.to_array(),
+            gap.to_array(),
+            (self.separatrix.at(e) + gap).to_array(),
+            e.to_array(),
+            step.phase[0].at(place).to_array(),
+            step.phase[1].at(place).to_array(),
+            place.interpolate(&step.omega[0]).to_array(),
+            place.interpolate(&step.omega[1]).to_array(),
+            place.interpolate(&step.delta_p).to_array(),
+            place.interpolate(&step.delta_e).to_array(),
+            step.delta_phase[0].at(place).to_array(),
+            step.delta_phase[1].at(place).to_array(),
+        ];
+        for (lane, point) in points.iter_mut().enumerate().take(LANES) {
+            let numbers: &mut [f64; 12] = bytemuck::cast_mut(point);
+            for (number, field) in numbers.iter_mut().zip(&fields) {
+                *number = field[lane];
+            }
+        }
+    }
+
+    /// The first step that does not end before the point, or else the last step.
+    fn step_of(&self, known: Known, point: &Point) -> usize {
+        let position = known.position(point);
+        self.steps.partition_point(|step| known.end_of(step) < position).min(self.steps.len() - 1)
+    }
+
+    /// Whether [`Self::step_of`] would give `index`.
+    #[inline(always)]
+    fn holds(&self, index: usize, known: Known, point: &Point) -> bool {
+        let position = known.position(point);
+        let is_after_start = index == 0 || known.end_of(&self.steps[index - 1]) < position;
+        is_after_start && (index + 1 == self.steps.len() || position <= known.end_of(&self.steps[index]))
+    }
+}
+
+impl Known {
+    /// The time or −gap^(1/4) of a point. Both rise along an inspiral.
+    #[inline(always)]
+    fn position(self, point: &Point) -> f64 {
+        if self == Self::Time { point.t } else { -point.gap.sqrt().sqrt() }
+    }
+
+    /// The same at the end of a step.
+    #[inline(always)]
+    fn end_of(self, step: &StepRecord) -> f64 {
+        if self == Self::Time { step.t.end() } else { -step.x[1] }
     }
 }

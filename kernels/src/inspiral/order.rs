@@ -5,12 +5,14 @@
 
 use bytemuck::Zeroable;
 
-use super::collocation::{END, Place};
-use super::step::{Cursor, Stepper};
+use super::cells::{Cells, Course, Hole};
+use super::collocation::{END, Place, RULE};
+use super::progress::{Progress, Stage, Stride};
+use super::reduce::reduce;
+use super::step::Stepper;
 use super::table::{Band, Coefficients, DECAY, DECAY_BY_E, GAP_RATE, Layer, Patch, Series};
 use super::task::Task;
 use crate::dispatch::dispatch;
-use crate::number::Number;
 
 /// The eccentricity at x = 1, which is the middle of every step.
 const MIDDLE_E: f64 = 0.3;
@@ -52,24 +54,28 @@ impl Model {
         ((MIDDLE_E.recip() + ratio) * x.powf(-4.0 * self.alpha) - ratio).recip()
     }
 
-    /// Takes one inward step of this length, as it would be taken after an exact earlier step.
+    /// Takes one inward step of this length.
     fn errors(self, length: f64) -> Errors {
         let band = self.band();
+        let cells = Cells::new(&band, 0.0, &|_| Hole { isco: 6.0, slope: 0.0 });
+        let course = Course { band: &band, cells: &cells };
         let start = 1.0 + 0.5 * length;
-        let mut cursor = Cursor::new(&band, start, self.exact_e(start));
-        cursor.decay = self.alpha + self.beta * cursor.e;
+        let end = start - length;
+        let mut progress = Progress::new(Task { isco: 6.0, ..Task::zeroed() }, course);
+        progress.begin(course, Stage::Trying, start, self.exact_e(start));
+        // The step is a cell of its own, which is longer than any real one.
+        let series = reduce(&band, 0, [end, start], 0.0);
+        let stride = Stride { h: -length, end, is_whole_cell: true };
+        let e =
+            dispatch!(zero => Stepper::new(zero, course).step(&series, [&progress], &[stride]).e.nodes(0));
+
         let error = |e: f64, tau: f64| (e / self.exact_e(start - tau * length) - 1.0).abs();
-        dispatch!(zero => {
-            let mut stepper = Stepper::new(zero, &band);
-            stepper.begin(Task { isco: 6.0, ..Task::zeroed() });
-            let step = stepper.step::<true>(&cursor, -length, start - length);
-            let mut within = 0.0_f64;
-            for hundredths in 1..100 {
-                let place = Place::new(stepper.rule, zero, 0.01 * f64::from(hundredths));
-                within = within.max(error(place.interpolate(step.e), place.tau));
-            }
-            Errors { at_end: error(step.e.lane(END), 1.0), within }
-        })
+        let mut within = 0.0_f64;
+        for hundredths in 1..100 {
+            let place = Place::new(&RULE, 0.01 * f64::from(hundredths));
+            within = within.max(error(place.interpolate(&e), place.tau));
+        }
+        Errors { at_end: error(e[END], 1.0), within }
     }
 
     /// The power of the length with which an error grows, between two lengths.

@@ -10,6 +10,8 @@ pub struct Point {
     pub t: f64,
     /// The distance from the separatrix.
     pub gap: f64,
+    /// The semi-latus rectum.
+    pub p: f64,
     /// The eccentricity.
     pub e: f64,
     /// Φ_r and Φ_φ.
@@ -38,12 +40,14 @@ pub mod mark {
     pub const FINISHED: u32 = 16;
     /// Only on a GPU: the driver ended its loops early, so its numbers are wrong.
     pub const CUT_SHORT: u32 = 32;
+    /// Only on a GPU: the next dispatch must take it up.
+    pub const PAUSED: u32 = 64;
 }
 
 /// The summary of an inspiral.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Outcome {
-    /// The last point.
+    /// The last point, but for its p, which the host finds in double precision.
     pub end: Point,
     /// gap^(1/4) and e at the start.
     pub start: [f64; 2],
@@ -57,8 +61,6 @@ pub struct Outcome {
     pub plunge: [f64; 3],
     /// See [`mark`].
     pub marks: u32,
-    /// The multiply-adds that the CPU spent on the table's series. Other arithmetic is not counted.
-    pub multiply_adds: usize,
 }
 
 impl Outcome {

@@ -1,120 +1,117 @@
-//! The table at one spin, and its values at the nodes of a step.
+//! The values of a cell's series at the nodes of a step.
 //!
-//! The series of theory (5.7) has three axes, and they are summed one at a time. The spin is summed once
-//! for each patch that an inspiral enters, the distance once in each step, and only the eccentricity in
-//! each round of Newton's method.
+//! The spin is summed first. If the step is not the whole cell, the sums are then interpolated to the
+//! step's own nodes, by theory (6.21). The eccentricity is summed last.
 
 use fearless_simd::Simd;
 
-use super::table::{Band, Coefficients, MAX_TERMS, Series, chebyshev};
+use super::abreast::{Abreast, each};
+use super::collocation::{Place, Rule, combine};
+use super::reduce::PairSeries;
+use super::staircase::{SpinBasis, Staircase};
+use super::table::{Coefficients, Polynomial};
 use crate::number::{LANES, Real, Vector};
 
-/// The patches of a band at one spin. Each is summed when it is first entered.
-#[derive(Default)]
-pub(super) struct SpinSlice {
-    spin_basis: Vec<f64>,
-    /// Two groups for each patch. A group is empty until it is summed.
-    groups: Vec<Vec<Coefficients>>,
-    /// The vector multiply-adds spent on this spin.
-    pub work: usize,
+/// A value of each function of a pair.
+pub(super) type Pair<S, const N: usize> = [Abreast<S, N>; 2];
+
+/// The spins of the inspirals that step together, and the places of their nodes in the cell.
+pub(super) struct Slice<'a, S: Simd, const N: usize> {
+    pub zero: Abreast<S, N>,
+    pub spins: [&'a SpinBasis; N],
+    /// The [`weights`] of each step that is not the whole cell.
+    pub weights: [Option<[Vector<S>; LANES]>; N],
 }
 
-impl SpinSlice {
-    pub fn reset(&mut self, band: &Band, spin: f64) {
-        self.spin_basis.resize(MAX_TERMS, 0.0);
-        chebyshev(spin, &mut self.spin_basis[..band.spin_terms]);
-        self.groups.resize_with(2 * band.patches.len(), Vec::new);
-        self.groups.iter_mut().for_each(Vec::clear);
-        self.work = 0;
-    }
-
+impl<S: Simd, const N: usize> Slice<'_, S, N> {
+    /// Writes a pair of functions as series in eccentricity alone, and returns that part of `room`.
     #[inline(always)]
-    pub fn group<'a, S: Simd>(
-        &'a mut self,
-        zero: Vector<S>,
-        band: &'a Band,
-        patch: usize,
-        group: usize,
-    ) -> SeriesAtSpin<'a> {
-        let Series { rows, depths, coefficients } = &band.patches[patch].groups[group];
-        let terms = &mut self.groups[2 * patch + group];
-        if terms.is_empty() {
-            let basis = &self.spin_basis;
-            let mut next = 0;
-            terms.resize(depths.len(), Coefficients::default());
-            for (term, &depth) in terms.iter_mut().zip(depths) {
-                let mut sum = zero;
-                // Checked indexing keeps the compiler from unrolling a loop too short to gain by it.
-                let mut degree = 0_u8;
-                while degree < depth {
-                    let coefficient = zero.load(&coefficients[next].0);
-                    sum = coefficient.mul_add(zero.constant(basis[usize::from(degree)]), sum);
-                    next += 1;
-                    degree += 1;
-                }
-                *term = Coefficients(sum.to_array());
-            }
-            self.work += coefficients.len();
+    pub fn sum_over_spin<'a>(&self, series: &PairSeries, room: &'a mut [Pair<S, N>]) -> &'a [Pair<S, N>] {
+        let lines = &mut room[..series.depths.len()];
+        let mut rest = &series.terms[..];
+        for (line, &depth) in lines.iter_mut().zip(&series.depths) {
+            *line = self.line(&mut rest, depth);
         }
-        SeriesAtSpin { rows, terms }
-    }
-}
-
-/// A group of functions as series in eccentricity and distance.
-pub(super) struct SeriesAtSpin<'a> {
-    /// For each degree in eccentricity, the number of terms in distance.
-    rows: &'a [u8],
-    terms: &'a [Coefficients],
-}
-
-/// A group of functions as series in eccentricity alone, at the gap of each node.
-pub(super) struct SeriesAtNodes<S: Simd> {
-    /// `[degree][function]`.
-    coefficients: Vec<[Vector<S>; LANES]>,
-    /// The vector multiply-adds so far.
-    pub work: usize,
-}
-
-impl<S: Simd> SeriesAtNodes<S> {
-    pub fn new() -> Self {
-        Self { coefficients: Vec::with_capacity(MAX_TERMS), work: 0 }
+        lines
     }
 
-    /// Sums over the distance, for the first `N` functions. Most of an inspiral's arithmetic is here.
+    /// A series at the eccentricity coordinate `x`.
     #[inline(always)]
-    pub fn fill<const N: usize>(&mut self, series: SeriesAtSpin, distance_basis: &[Vector<S>]) {
-        let zero = distance_basis[0].constant(0.0);
-        let mut rest = series.terms;
-        self.coefficients.clear();
-        self.work += N * series.terms.len();
-        for &count in series.rows {
-            let row;
-            (row, rest) = rest.split_at(count.into());
-            let mut sums = [zero; LANES];
-            for (term, basis) in row.iter().zip(distance_basis) {
-                for (sum, &coefficient) in sums[..N].iter_mut().zip(&term.0) {
-                    *sum = basis.mul_add(zero.constant(coefficient), *sum);
-                }
+    pub fn evaluate<const W: usize>(&self, series: &Staircase<W>, x: Abreast<S, N>) -> [Abreast<S, N>; W] {
+        let mut sums = [self.zero; W];
+        let mut rest = &series.terms[..];
+        let mut polynomial = Polynomial::new(x);
+        for &depth in &series.depths {
+            let line = self.line(&mut rest, depth);
+            for (sum, coefficient) in sums.iter_mut().zip(&line) {
+                *sum = coefficient.mul_add(polynomial.value, *sum);
             }
-            self.coefficients.push(sums);
-        }
-    }
-
-    /// The first `N` functions at the eccentricity coordinate `x`.
-    #[inline(always)]
-    pub fn evaluate<const N: usize>(&mut self, x: Vector<S>) -> [Vector<S>; N] {
-        // The Chebyshev polynomials follow T_(k+1) = 2x T_k − T_(k−1), from T₀ = 1 and T₋₁ = x.
-        let twice = x + x;
-        let mut current = x.constant(1.0);
-        let mut previous = x;
-        let mut sums = [x.constant(0.0); N];
-        self.work += (N + 1) * self.coefficients.len();
-        for of_degree in &self.coefficients {
-            for (sum, coefficient) in sums.iter_mut().zip(of_degree) {
-                *sum = coefficient.mul_add(current, *sum);
-            }
-            (current, previous) = (twice.mul_add(current, -previous), current);
+            polynomial.raise();
         }
         sums
     }
+
+    /// Takes the terms of one degree in eccentricity off `rest`, and sums them. Most of an inspiral's
+    /// arithmetic is here.
+    #[inline(always)]
+    fn line<const W: usize>(&self, rest: &mut &[[Coefficients; W]], depth: u8) -> [Abreast<S, N>; W] {
+        let vector = self.zero.0[0];
+        let terms;
+        (terms, *rest) = rest.split_at(depth.into());
+        let mut sums = [self.zero; W];
+        for (sum, first) in sums.iter_mut().zip(&terms[0]) {
+            *sum = Abreast::all(vector.load(&first.0));
+        }
+        // Checked indexing keeps the compiler from unrolling a loop too short to gain by it.
+        let mut degree = 1;
+        while degree < terms.len() {
+            let polynomial = each!(self.zero, row => vector.constant(self.spins[row][degree]));
+            for (sum, term) in sums.iter_mut().zip(&terms[degree]) {
+                *sum = Abreast::all(vector.load(&term.0)).mul_add(polynomial, *sum);
+            }
+            degree += 1;
+        }
+        for (row, weights) in self.weights.iter().enumerate() {
+            if let Some(weights) = weights {
+                for sum in &mut sums {
+                    sum.0[row] = combine(weights, sum.0[row]);
+                }
+            }
+        }
+        sums
+    }
+}
+
+/// The weight of each node of a cell at the points `x`, for interpolation in 1/x: theory (6.21). The
+/// table is a polynomial in 1/x, and for the functions of the geodesic its degree is mostly below eight.
+#[inline(always)]
+pub(super) fn weights<S: Simd>(rule: &Rule, [inner, outer]: [f64; 2], x: Vector<S>) -> [Vector<S>; LANES] {
+    let mut weights = Place::new(rule, (x - outer) / (inner - outer)).basis;
+    let inverse = x.recip();
+    for (weight, tau) in weights.iter_mut().zip(rule.nodes) {
+        let ratio = inverse * (outer + tau * (inner - outer));
+        let square = ratio.square();
+        *weight = *weight * (square.square() * square * ratio);
+    }
+    weights
+}
+
+/// Two functions that are already summed over the spin, at the eccentricity coordinate `x`. Each is
+/// given by its lines and by its place in their pairs.
+#[inline(always)]
+pub(super) fn sum_over_eccentricity<S: Simd, const N: usize>(
+    functions: [(&[Pair<S, N>], usize); 2],
+    x: Abreast<S, N>,
+) -> Pair<S, N> {
+    let mut sums = [x.constant(0.0); 2];
+    let mut polynomial = Polynomial::new(x);
+    for degree in 0..functions[0].0.len().max(functions[1].0.len()) {
+        for (sum, (lines, which)) in sums.iter_mut().zip(functions) {
+            if let Some(line) = lines.get(degree) {
+                *sum = line[which].mul_add(polynomial.value, *sum);
+            }
+        }
+        polynomial.raise();
+    }
+    sums
 }

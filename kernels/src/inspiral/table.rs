@@ -43,10 +43,20 @@ pub const MAX_TERMS: usize = 48;
 /// The most patches of a band.
 pub const MAX_PATCHES: usize = 15;
 
-/// One coefficient of each function of a group, on a cache line of its own.
+/// Eight coefficients on a cache line of their own. In a [`Series`] they belong to the functions of a group.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Coefficients(pub [f64; LANES]);
+
+impl Coefficients {
+    /// Adds a multiple of `values`.
+    #[inline(always)]
+    pub(super) fn add(&mut self, factor: f64, values: &[f64; LANES]) {
+        for (sum, value) in self.0.iter_mut().zip(values) {
+            *sum += factor * value;
+        }
+    }
+}
 
 /// A Chebyshev series in spin, eccentricity and distance, without its negligible terms: theory (5.7).
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -88,6 +98,8 @@ pub struct Band {
     pub spin_terms: usize,
     /// The most terms in distance of any series.
     pub distance_terms: usize,
+    /// The most terms in eccentricity of any series.
+    pub eccentricity_terms: usize,
 }
 
 impl Band {
@@ -95,8 +107,15 @@ impl Band {
     pub fn new(layer: Layer, patches: Vec<Patch>) -> Self {
         let all_series = patches.iter().flat_map(|patch| &patch.groups);
         let spin_terms = all_series.clone().flat_map(|series| &series.depths).copied().fold(1, u8::max);
+        let eccentricity_terms = all_series.clone().map(|series| series.rows.len()).fold(1, usize::max);
         let distance_terms = all_series.flat_map(|series| &series.rows).copied().fold(1, u8::max);
-        Self { layer, patches, spin_terms: spin_terms.into(), distance_terms: distance_terms.into() }
+        Self {
+            layer,
+            patches,
+            spin_terms: spin_terms.into(),
+            distance_terms: distance_terms.into(),
+            eccentricity_terms,
+        }
     }
 }
 
@@ -115,12 +134,14 @@ pub struct Layer {
 }
 
 /// The eccentricity coordinate at one gap.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct LayerAtGap<T> {
-    inverse_width: T,
+    /// 1/w.
+    pub inverse_width: T,
     /// What makes the coordinate 1 at the top.
-    factor: T,
-    bend: f64,
+    pub factor: T,
+    /// β.
+    pub bend: f64,
 }
 
 impl Layer {
@@ -134,6 +155,16 @@ impl Layer {
     #[inline(always)]
     pub fn bent_top(&self) -> f64 {
         bent(self.top, self.bend)
+    }
+
+    /// The eccentricity at a coordinate: the inverse of [`Self::at`].
+    pub fn eccentricity(&self, gap: f64, coordinate: f64) -> f64 {
+        let width = self.width(gap);
+        let reach = (1.0 + self.bent_top() / width).sqrt().sqrt() - 1.0;
+        let rise = 0.5 * reach * (coordinate + 1.0);
+        // w((1 + rise)⁴ − 1), in a form that does not cancel.
+        let bent = width * rise * (rise + 2.0) * (rise * (rise + 2.0) + 2.0);
+        bent * (1.0 - 0.25 * self.bend * bent)
     }
 
     /// The coordinate at `gap`.
@@ -202,15 +233,37 @@ pub fn scales<T: Real>(gap: T, e: T, slope: T, isco: T) -> [T; FUNCTIONS] {
     scales
 }
 
+/// A Chebyshev polynomial at one x, whose degree starts at 0.
+pub(super) struct Polynomial<T> {
+    pub value: T,
+    previous: T,
+    twice: T,
+}
+
+impl<T: Real> Polynomial<T> {
+    #[inline(always)]
+    pub fn new(x: T) -> Self {
+        Self { value: x.constant(1.0), previous: x, twice: x + x }
+    }
+
+    /// Goes to the next degree by T_(k+1) = 2x T_k − T_(k−1), where T₋₁ = x.
+    #[inline(always)]
+    pub fn raise(&mut self) {
+        (self.value, self.previous) = (self.twice.mul_add(self.value, -self.previous), self.value);
+    }
+}
+
 /// T₀(x) to T_(n−1)(x) into a slice of length n.
 #[inline(always)]
 pub fn chebyshev<T: Real>(x: T, basis: &mut [T]) {
-    // T_(k+1) = 2x T_k − T_(k−1), from T₀ = 1 and T₋₁ = x.
-    let twice = x + x;
-    let mut current = x.constant(1.0);
-    let mut previous = x;
+    let mut polynomial = Polynomial::new(x);
     for slot in basis {
-        *slot = current;
-        (current, previous) = (twice.mul_add(current, -previous), current);
+        *slot = polynomial.value;
+        polynomial.raise();
     }
+}
+
+/// Node `index` of `count` Chebyshev nodes of the first kind, ascending.
+pub fn chebyshev_node(index: usize, count: usize) -> f64 {
+    -libm::cos(std::f64::consts::PI * (index as f64 + 0.5) / count as f64)
 }

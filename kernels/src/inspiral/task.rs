@@ -2,6 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::separatrix::Separatrix;
+
 /// What the spinning body shares with the non-spinning one at the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matching {
@@ -44,6 +46,8 @@ pub struct Task {
     pub kind: f64,
     /// The spin's Chebyshev coordinate in its band.
     pub spin: f64,
+    /// The separatrix, which gives p from the gap.
+    pub separatrix: Separatrix,
     /// s = dp_s/de, the slope of the separatrix at e = 0.
     pub slope: f64,
     /// p_s at e = 0, which is the innermost stable circular orbit.
@@ -62,4 +66,12 @@ pub struct Task {
     pub duration: f64,
     /// σ per unit χ₂.
     pub shift_scale: f64,
+}
+
+impl Task {
+    /// Whether the start is so near the stopping gap that rounding in x would spoil its time. The host
+    /// marks such a task by a duration that equals its time.
+    pub fn is_brief(&self) -> bool {
+        self.kind != kind::ORBIT && self.duration == self.time
+    }
 }

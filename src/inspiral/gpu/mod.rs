@@ -1,7 +1,10 @@
 //! The host's side of shaders/inspiral/.
 
-mod band;
+mod chunk;
+mod order;
 mod real;
 mod run;
+mod table;
 
-pub(super) use run::{evolve, sort_key};
+pub(super) use run::{Driver, Queued};
+pub(super) use table::DeviceTable;

@@ -1,235 +1,142 @@
-//! Runs inspirals on the device, a chunk at a time.
-//!
-//! A dispatch takes a few steps of every inspiral of a chunk, and stores how far each has come. So no
-//! dispatch comes near a driver's limits on time or on loops.
+//! Runs a batch on the device, a chunk at a time. The next chunk is queued before the host waits for one.
 
-use kerrspiral_kernels::inspiral::table::Band;
-use kerrspiral_kernels::inspiral::tuning::{MAX_STEPS, MAX_TRIALS, SAMPLES_PER_TICK};
-use kerrspiral_kernels::inspiral::{Outcome, Point, Settings, Task, kind, mark};
+use std::sync::OnceLock;
 
-use super::band::{BandBuffers, Plan};
-use super::real::Real;
-use crate::device::{Bindings, Buffer, Gpu, Precision};
-use crate::error::Result;
+use rayon::prelude::*;
 
-/// The steps that are submitted for each expected pass over an inspiral, and again whenever some
-/// inspirals are found unfinished. A poor value costs time, and no accuracy.
-const STEPS_PER_PASS: usize = 20;
-/// The passes that the search for a start is expected to take.
-const SEARCH_PASSES: usize = 3;
-/// The passes besides the trials: one backwards, one for the summary, and one for the samples.
-const OTHER_PASSES: usize = 3;
-/// An input must still be nonzero after it is multiplied by this, or its products would underflow.
-const UNDERFLOW_MARGIN: f64 = 1e-8;
-/// Tasks count as equally far out within this range of gap^(1/4).
-const SORTING_WIDTH: f64 = 1.0 / 16.0;
-/// The numbers of the shader's `Outcome`.
-const OUTCOME: usize = 21;
-/// The numbers of a [`Point`].
-const POINT: usize = size_of::<Point>() / size_of::<f64>();
+use super::chunk::{Chunk, POINT, ROWS_PER_SHARE};
+use super::real::{Real, bytes_of_real};
+use super::table::DeviceTable;
+use crate::device::{Gpu, Precision};
+use crate::error::{Error, Result};
+use crate::inspiral::outcome::{Inspiral, State};
+use crate::inspiral::prepare::{Prepared, kernel_settings};
+use crate::inspiral::system::{Options, System};
+use crate::table::Table;
 
-/// In this order, neighbouring invocations take about the same steps.
-pub(crate) fn sort_key(task: &Task) -> (u8, u8, u64) {
-    (task.kind as u8, (task.x / SORTING_WIDTH) as u8, task.e.to_bits())
+/// The most rows of a chunk. They make 262,144 invocations, which is more than an A100 holds at once.
+const CHUNK_ROWS: usize = 1 << 15;
+/// The most bytes of samples of a chunk. Every device can bind this much.
+const POINT_BYTES: usize = 128 << 20;
+
+/// An evolver's view of its device.
+#[derive(Clone, Copy)]
+pub(crate) struct Driver<'a> {
+    pub gpu: &'a Gpu,
+    pub table: &'a Table,
+    pub options: &'a Options,
+    /// The table goes to the device with the first chunk, and stays there.
+    pub uploaded: &'a OnceLock<DeviceTable>,
 }
 
-/// The twin of [`kerrspiral_kernels::inspiral::evolve`].
-pub(crate) fn evolve(
-    gpu: &Gpu,
-    precision: Precision,
-    band: &Band,
-    settings: &Settings,
-    tasks: &[Task],
-    points: &mut [Point],
-) -> Result<Vec<Outcome>> {
-    match precision {
-        Precision::Double => evolve_in::<f64>(gpu, band, settings, tasks, points),
-        Precision::Single => evolve_in::<f32>(gpu, band, settings, tasks, points),
-    }
-}
+/// The first chunk of a batch, unless the device had no room for it yet.
+pub(crate) struct Queued(Option<Chunk>);
 
-fn evolve_in<R: Real>(
-    gpu: &Gpu,
-    band: &Band,
-    settings: &Settings,
-    tasks: &[Task],
-    points: &mut [Point],
-) -> Result<Vec<Outcome>> {
-    let plan = Plan::new::<R>(gpu, band, settings.samples, tasks.len());
-    let buffers = BandBuffers::upload::<R>(gpu, band, settings, &plan)?;
-    let mut outcomes = gpu.with_scratch(plan.scratch_bytes, |scratch| {
-        let runner = Runner { gpu, plan: &plan, band: &buffers, scratch, samples: settings.samples };
-        runner.run::<R>(tasks, points)
-    })?;
-    for (outcome, task) in outcomes.iter_mut().zip(tasks) {
-        if underflows::<R>(task) {
-            *outcome = Outcome::default();
-        }
-    }
-    Ok(outcomes)
-}
-
-/// Whether the task has a number so small that `R` would evolve a different inspiral.
-fn underflows<R: Real>(task: &Task) -> bool {
-    [task.e, task.time, task.duration]
-        .iter()
-        .any(|&x| x != 0.0 && R::round(x * UNDERFLOW_MARGIN).into() == 0.0)
-}
-
-/// What all chunks of a band share.
-struct Runner<'a> {
-    gpu: &'a Gpu,
-    plan: &'a Plan,
-    band: &'a BandBuffers,
-    scratch: &'a Buffer,
-    samples: usize,
-}
-
-/// The inspirals that run together.
-struct Chunk {
-    bindings: Bindings,
-    records: Buffer,
-    points: Buffer,
-    rows: usize,
-    /// A guess at the steps that most of them need.
-    expected_steps: usize,
-}
-
-impl Runner<'_> {
-    fn run<R: Real>(&self, tasks: &[Task], points: &mut [Point]) -> Result<Vec<Outcome>> {
-        let mut outcomes = Vec::with_capacity(tasks.len());
-        let mut chunks = tasks.chunks(self.plan.capacity).map(|tasks| self.upload::<R>(tasks));
-        let mut next = chunks.next().transpose()?;
-        while let Some(chunk) = next {
-            self.submit::<R>(&chunk, chunk.expected_steps);
-            // The next chunk is uploaded while this one computes.
-            next = chunks.next().transpose()?;
-            let own_points = &mut points[outcomes.len() * self.samples..][..chunk.rows * self.samples];
-            outcomes.extend(self.finish::<R>(&chunk)?);
-            self.download_points::<R>(&chunk, own_points)?;
-        }
-        Ok(outcomes)
-    }
-
-    fn upload<R: Real>(&self, tasks: &[Task]) -> Result<Chunk> {
-        let gpu = self.gpu;
-        let rows = tasks.len();
-        let searches = tasks.iter().any(|task| task.kind != kind::ORBIT);
-        let passes = 1 + SEARCH_PASSES * usize::from(searches) + usize::from(self.samples > 0);
-        let expected_steps = STEPS_PER_PASS * passes + self.samples / SAMPLES_PER_TICK;
-
-        let tasks = gpu.upload(&R::round_all(bytemuck::cast_slice(tasks)))?;
-        let records = gpu.zeros(rows * R::RECORD * size_of::<R>())?;
-        // A binding cannot be empty.
-        let points = gpu.zeros((rows * self.samples).max(1) * POINT * size_of::<R>())?;
-        let BandBuffers { settings, shape, counts, coefficients } = self.band;
-        let buffers = [settings, shape, counts, coefficients, &tasks, self.scratch, &records, &points];
-        Ok(Chunk { bindings: gpu.bind(R::SHADER, &buffers), records, points, rows, expected_steps })
-    }
-
-    /// Submits enough dispatches for this many steps, and returns while they run.
-    fn submit<R: Real>(&self, chunk: &Chunk, steps: usize) {
-        for _ in 0..steps.div_ceil(self.plan.ticks) {
-            self.gpu.dispatch(&chunk.bindings, chunk.rows.div_ceil(R::SHADER.workgroup_size()));
+impl Driver<'_> {
+    /// Queues the first chunk of `systems`, and returns while the device works.
+    pub fn begin(self, systems: &[System]) -> Result<Queued> {
+        match self.submit(systems, self.chunk_rows()) {
+            Err(Error::DeviceMemory(_)) => Ok(Queued(None)),
+            chunk => Ok(Queued(Some(chunk?))),
         }
     }
 
-    /// Waits for the chunk, and submits more steps until every inspiral is finished.
-    fn finish<R: Real>(&self, chunk: &Chunk) -> Result<Vec<Outcome>> {
-        for _ in 0..(MAX_TRIALS + OTHER_PASSES) * MAX_STEPS / STEPS_PER_PASS {
-            let records: Vec<R> = self.gpu.download(&chunk.records)?;
-            let outcomes: Vec<Outcome> = records.chunks(R::RECORD).map(read_outcome).collect();
-            if outcomes.iter().any(|outcome| outcome.has(mark::CUT_SHORT)) {
-                return Err(self.gpu.adapter.failure("its driver cut a loop short"));
+    /// Evolves the `systems` that [`Self::begin`] was given. Chunks shrink if the device runs out of memory.
+    pub fn finish(
+        self,
+        Queued(mut first): Queued,
+        systems: &[System],
+        inspirals: &mut [Inspiral],
+        states: &mut [State],
+    ) -> Result<()> {
+        let samples = self.options.samples;
+        let mut done = 0;
+        let evolve_rest = |chunk_rows: usize| {
+            let mut next = first.take();
+            while done < systems.len() {
+                let chunk = next.take().map_or_else(|| self.submit(&systems[done..], chunk_rows), Ok)?;
+                let end = done + chunk.len();
+                if end < systems.len() {
+                    next = Some(self.submit(&systems[end..], chunk_rows)?);
+                }
+                self.collect(chunk, &mut inspirals[done..end], &mut states[done * samples..end * samples])?;
+                done = end;
             }
-            if outcomes.iter().all(|outcome| outcome.has(mark::FINISHED)) {
-                return Ok(outcomes);
-            }
-            self.submit::<R>(chunk, STEPS_PER_PASS);
-        }
-        Err(self.gpu.adapter.failure("it left inspirals unfinished"))
-    }
-
-    fn download_points<R: Real>(&self, chunk: &Chunk, points: &mut [Point]) -> Result<()> {
-        if !points.is_empty() {
-            let numbers = self.gpu.download::<R>(&chunk.points)?;
-            for (slot, number) in bytemuck::cast_slice_mut::<_, f64>(points).iter_mut().zip(numbers) {
-                *slot = number.into();
-            }
-        }
+            Ok(())
+        };
+        self.gpu.retry_smaller(self.chunk_rows().min(systems.len()), evolve_rest)?;
         Ok(())
     }
-}
 
-/// The `Outcome` with which the shader's `Record` begins.
-fn read_outcome<R: Real>(record: &[R]) -> Outcome {
-    let numbers: [f64; OUTCOME] = std::array::from_fn(|index| record[index].into());
-    let [end @ .., x, e, delta_p, delta_e, max_delta_phase_r, linear_until, delay, radial, azimuthal, marks] =
-        numbers;
-    Outcome {
-        end: bytemuck::must_cast(end),
-        start: [x, e],
-        start_shifts: [delta_p, delta_e],
-        max_delta_phase_r,
-        linear_until,
-        plunge: [delay, radial, azimuthal],
-        marks: marks as u32,
-        multiply_adds: 0,
+    fn chunk_rows(self) -> usize {
+        let row_bytes = self.options.samples * POINT * bytes_of_real(self.options.precision);
+        (POINT_BYTES.min(self.gpu.largest_buffer()) / row_bytes.max(1)).clamp(1, CHUNK_ROWS)
+    }
+
+    /// Queues at most `count` of the first `systems`.
+    fn submit(self, systems: &[System], count: usize) -> Result<Chunk> {
+        let gaps = self.table.gaps();
+        let prepare =
+            |system| Prepared::new(system, self.table, gaps, self.options).map_err(|refusal| refusal.status);
+        let mut rows = Vec::new();
+        systems[..count.min(systems.len())]
+            .par_iter()
+            .with_min_len(ROWS_PER_SHARE)
+            .map(prepare)
+            .collect_into_vec(&mut rows);
+        match self.options.precision {
+            Precision::Double => {
+                Chunk::submit::<f64>(self.gpu, self.device_table::<f64>()?, self.options, rows)
+            }
+            Precision::Single => {
+                Chunk::submit::<f32>(self.gpu, self.device_table::<f32>()?, self.options, rows)
+            }
+        }
+    }
+
+    fn collect(self, chunk: Chunk, inspirals: &mut [Inspiral], states: &mut [State]) -> Result<()> {
+        match self.options.precision {
+            Precision::Double => chunk.collect::<f64>(self.gpu, self.options, inspirals, states),
+            Precision::Single => chunk.collect::<f32>(self.gpu, self.options, inspirals, states),
+        }
+    }
+
+    fn device_table<R: Real>(&self) -> Result<&DeviceTable> {
+        if let Some(table) = self.uploaded.get() {
+            return Ok(table);
+        }
+        // The upload uses the thread pool, so it must not hold a lock.
+        let table =
+            DeviceTable::upload::<R>(self.gpu, self.table, &kernel_settings(self.table, self.options))?;
+        Ok(self.uploaded.get_or_init(|| table))
     }
 }
 
 #[cfg(all(test, feature = "gpu"))]
 mod tests {
-    use super::*;
-    use crate::device::shader_text::tests::{assert_layout, layout};
-    use crate::inspiral::prepare::{Prepared, kernel_settings};
-    use crate::{Options, Start, System, Table};
+    use crate::device::{Gpu, Precision};
+    use crate::{Backend, Evolver, Options, Start, System, Table};
 
-    /// Changing the bend of a fitted band gives a wrong inspiral, but it must be the same one on both sides.
+    /// The chunks are sorted, so smaller ones also give each row other neighbours.
     #[test]
-    fn the_twins_agree_for_any_bend_of_the_eccentricity_coordinate() {
+    fn a_device_with_little_memory_gives_the_same_results_from_smaller_chunks() {
         let Some(gpu) = Gpu::for_test(Precision::Double) else { return };
-        let table = Table::embedded();
-        let options = Options::default();
-        let settings = kernel_settings(&table, &options);
-        let system = System::new(1e6, 10.0, 0.5, Start::Orbit { p0: 12.0, e0: 0.5 });
-        let prepared = Prepared::new(&system, &table, table.gaps(), &options).ok().unwrap();
-        let mut band = table.bands()[prepared.band].band.clone();
-        let mut phases = Vec::new();
-        for bend in [0.0, 0.5, 1.0] {
-            band.layer.bend = bend;
-            let on_cpu = kerrspiral_kernels::inspiral::evolve(&band, &settings, &[prepared.task], &mut [])[0];
-            let on_gpu =
-                evolve(&gpu, Precision::Double, &band, &settings, &[prepared.task], &mut []).unwrap()[0];
-            let phase = on_cpu.end.phase[1];
-            assert!((on_gpu.end.phase[1] / phase - 1.0).abs() < 1e-12, "{on_gpu:?} is not {on_cpu:?}");
-            phases.push(phase);
-        }
-        assert!((phases[2] / phases[0] - 1.0).abs() > 1e-4, "the bend has no effect: {phases:?}");
-    }
-
-    #[test]
-    fn layouts_match_the_shader() {
-        let shader = f64::SHADER;
-        assert_layout!(
-            shader,
-            "Task",
-            Task,
-            kind,
-            spin,
-            slope,
-            isco,
-            rings,
-            corner,
-            x,
-            e,
-            time,
-            duration,
-            shift_scale
-        );
-        assert_layout!(shader, "Point", Point, t, gap, e, phase, omega, delta_p, delta_e, delta_phase);
-        assert_eq!(layout(shader, "Outcome").0, OUTCOME * 8);
-        assert_eq!(layout(shader, "Record").0, f64::RECORD * 8);
-        assert_eq!(layout(f32::SHADER, "Record").0, f32::RECORD * 4);
+        let backend = Backend::on_gpu(gpu);
+        let options = Options { samples: 20, ..Options::default() };
+        let evolver = Evolver::new(&Table::embedded(), options, &backend).unwrap();
+        let system = |index: i32| {
+            let e0 = 0.02 * f64::from(index);
+            let start = if index % 3 == 0 {
+                Start::TimeToPlunge { years: 2.0, e0 }
+            } else {
+                Start::Orbit { p0: 12.0, e0 }
+            };
+            System::new(1e6, 10.0, 0.1 + 0.01 * f64::from(index), start)
+        };
+        let systems: Vec<System> = (0..40).map(system).collect();
+        let at_once = evolver.evolve(&systems).unwrap();
+        assert!(at_once.inspirals.iter().all(|inspiral| inspiral.status.ran()));
+        backend.gpu().unwrap().limit_buffers(7000);
+        assert_eq!(evolver.evolve(&systems).unwrap(), at_once);
     }
 }
