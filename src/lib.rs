@@ -5,6 +5,7 @@
 //! | --- | --- |
 //! | inspirals and their spin shifts, in memory | [`Evolver`] |
 //! | the same for a catalogue or a population, on disk | [`batch`] |
+//! | the path of one spinning body, forwards or backwards | [`Trajectory`] |
 //! | the strain, or signal-to-noise ratios | [`Waveform`], [`signal_to_noise`] |
 //! | SNRs on the sky, and errors from Fisher matrices | [`measure`] |
 //! | one orbit, one Teukolsky mode, or the fluxes | [`Orbit`], [`mode`], [`flux()`] |
@@ -52,7 +53,9 @@ pub use error::{Error, Result};
 pub use flux::{Flux, Fluxes, flux};
 
 pub use device::{Adapter, Backend, BackendChoice, Precision, Workload, adapters, quieten_drivers};
-pub use inspiral::{Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Start, State, Status, System};
+pub use inspiral::{
+    Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Position, Start, State, Status, System, Trajectory,
+};
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use select::Selection;
 pub use shard::Shard;

@@ -44,8 +44,8 @@ def waveform(
 ) -> NDArray[np.complex128]:
     """The strain h₊ − i h× at t = 0, dt, 2dt, …, as `kerrspiral waveform` writes it.
 
-    The system and the options not named here are those of `inspirals`. The secondary's spin enters the
-    phases; the amplitudes are the geodesic's. An aliasing `dt` and the inspiral's flags give warnings.
+    The system and the options not named here are those of `inspirals`. The strain follows the spinning
+    body's `Trajectory` to its own end. An aliasing `dt` and the inspiral's flags give warnings.
 
     Args:
         distance: Luminosity distance in Gpc.

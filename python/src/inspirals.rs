@@ -1,13 +1,13 @@
 //! Inspirals from columns in memory to records in memory.
 
+use kerrspiral::Result;
 use kerrspiral::batch::{Block, Column, Findings, Row, Summarizer};
-use kerrspiral::{Backend, Result, State};
-use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::convert::{column, exception, object, row, system};
+use crate::convert::{column, exception, object};
 use crate::settings::Settings;
 use crate::threads::{Stop, stoppable};
 
@@ -196,19 +196,4 @@ impl Output<'_> {
 /// Copies `bytes` to the front of `rest`, which then holds only what comes after them.
 fn write_front(rest: &mut &mut [u8], bytes: &[u8]) {
     rest.split_off_mut(..bytes.len()).expect("the arrays hold every row").copy_from_slice(bytes);
-}
-
-/// The states of one system at ascending times, as consecutive numbers.
-#[pyfunction]
-pub fn states_at<'py>(
-    py: Python<'py>,
-    settings: &Settings,
-    values: Vec<(String, f64)>,
-    seconds: PyReadonlyArray1<'py, f64>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let evolver = settings.evolver(&Backend::cpu())?;
-    let system = system(&row(&values)?)?;
-    let seconds = seconds.as_slice()?;
-    let states: Vec<State> = py.detach(|| evolver.states_at(&system, seconds)).map_err(exception)?;
-    Ok(PyArray1::from_vec(py, bytemuck::cast_vec(states)))
 }

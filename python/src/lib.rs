@@ -8,6 +8,7 @@ mod inspirals;
 mod orbits;
 mod settings;
 mod threads;
+mod trajectory;
 mod waveform;
 
 use std::ffi::OsString;
@@ -31,6 +32,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("FLAGS", flags)?;
     module.add("PARAMETERS", Parameter::ALL.map(Parameter::name))?;
     module.add("STATE_FIELDS", kerrspiral::batch::Layout::state_fields())?;
+    module.add("POSITION_FIELDS", kerrspiral::Position::FIELDS)?;
     module.add("SOLAR_MASS_SECONDS", units::SOLAR_MASS_SECONDS)?;
     module.add("YEAR_SECONDS", units::YEAR_SECONDS)?;
     module.add("GIGAPARSEC_SECONDS", units::GIGAPARSEC_SECONDS)?;
@@ -38,9 +40,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<settings::NoiseCurve>()?;
     module.add_class::<settings::Settings>()?;
     module.add_class::<inspirals::Batch>()?;
+    module.add_class::<trajectory::Trajectory>()?;
     module.add_class::<waveform::Waveform>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
-    module.add_function(wrap_pyfunction!(inspirals::states_at, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrix, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::orbit, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::mode, module)?)?;

@@ -112,7 +112,23 @@ def test_chi2_adds_the_shifts_by_keyword_or_position():
     np.testing.assert_array_equal(spinning, kerr(*arguments, chi2=-0.5, T=0.5))
     np.testing.assert_allclose(spinning[:, 0], plain[:, 0], rtol=1e-14)
     expected = [-0.5 * shifts[f"delta_{name}"] for name in ("p", "e", "phase_phi", "phase_r")]
-    np.testing.assert_allclose((spinning - plain)[[1, 2, 4, 6], -1], expected, rtol=1e-6)
+    # The difference between opposite spins has no term of second order.
+    opposite = np.array(kerr(*arguments, 0.5, T=0.5))
+    np.testing.assert_allclose((spinning - opposite)[[1, 2, 4, 6], -1] / 2, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("chi2", [-1, 1])
+def test_a_spinning_body_ends_above_its_own_separatrix_and_runs_backwards_from_there(chi2):
+    t, p, e, _, *phases = kerr(1e6, 100, 0.9, 10, 0.4, 1, T=10, chi2=chi2)
+    sigma = chi2 * 100 / (1e6 + 100)
+    edge = ks.orbit(0.9, p[-1], e[-1], sigma=sigma)["separatrix"]
+    assert p[-1] - edge == pytest.approx(kerr.separatrix_buffer_dist, abs=1e-7)
+    assert (np.diff(p) < 0).all()
+    assert (np.diff(phases) > 0).all()
+    batch = ks.inspirals(1e6, 100, 0.9, 10, 0.4, match="orbit", mass_ratio="symmetric", gap=0.002)
+    assert t[-1] - batch["t"] == pytest.approx(chi2 * batch["plunge_delta_t"], rel=1e-3)
+    back = kerr(1e6, 100, 0.9, p[-1], e[-1], 1, T=t[-1] / YEAR, chi2=chi2, integrate_backwards=True)
+    np.testing.assert_allclose(np.array(back)[:3, -1], [t[-1], 10, 0.4], rtol=1e-9)
 
 
 @pytest.mark.parametrize(("x0", "chi2", "years"), [(1, 0, 0.5), (-1, 0.9, 0.2), (1, 0, 9)])
@@ -173,7 +189,7 @@ def test_the_schwarzschild_model_says_that_it_drops_the_spin():
         ({"T": np.nan}, "T = nan"),
         ({"p0": 6}, "p0 = 6"),
         ({"p0": 6, "integrate_backwards": True}, "p0 = 6"),
-        ({"p0": 6.801 + KerrEccEqFlux.gap, "integrate_backwards": True, "chi2": 1}, "to stay linear"),
+        ({"p0": 6.8 + KerrEccEqFlux.gap, "integrate_backwards": True, "chi2": -1}, "with chi2 = -1"),
         ({"dt": 1e-6, "upsample": True}, "over the limit"),
     ],
 )

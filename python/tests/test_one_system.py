@@ -91,3 +91,16 @@ def test_a_loop_over_modes_is_never_refused():
             assert mode["energy_infinity"] <= mode["energy_infinity_bound"] < 1e-40
         else:
             assert mode["error_estimate"] <= 5e-10
+
+
+def test_a_trajectory_without_spin_is_the_batchs_and_keeps_the_shape_of_its_times():
+    summary, states = ks.inspirals(1e6, 10, 0.9, 8, 0.3, samples=6)
+    path = ks.Trajectory(1e6, 10, 0.9, 8, 0.3)
+    assert path.seconds == summary["t"]
+    positions = path.at(states["t"].reshape(2, 3))
+    for name in ["p", "e", "phase_r", "phase_phi", "f_r", "f_phi"]:
+        np.testing.assert_allclose(positions[name], states[name].reshape(2, 3), rtol=1e-12)
+    with pytest.raises(ValueError, match="t = -1 is out of range"):
+        path.at(-1)
+    with pytest.warns(UserWarning, match="starts at its edge"):
+        ks.Trajectory(1e5, 50, 0, 9, 0.7, duration=10, chi2=1, backwards=True)

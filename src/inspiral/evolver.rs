@@ -12,7 +12,7 @@ use super::refusal::Refusal;
 use super::system::{Options, System};
 use super::track::Track;
 use crate::device::Backend;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::table::Table;
 
 /// The most states of one call, or 88 GB.
@@ -159,10 +159,10 @@ impl Evolver {
         Ok(states)
     }
 
-    /// Integrates one system on the CPU, in double precision. A system that cannot run is an input error.
+    /// Integrates one system without its secondary's spin, on the CPU and in double precision. A system that
+    /// cannot run is an input error.
     pub(crate) fn track(&self, system: &System) -> Result<Track> {
-        let prepared = self.prepare(system).map_err(|refusal| Error::Input(refusal.explain()))?;
-        Track::new(prepared, &self.table, &self.options)
+        Track::new(self.prepare(system)?, &self.table, &self.options)
     }
 
     /// What the CPU's kernel spends on these systems.

@@ -7,8 +7,10 @@ mod outcome;
 mod prepare;
 mod refusal;
 mod schedule;
+mod spinning;
 mod system;
 mod track;
+mod trajectory;
 mod units;
 
 pub(crate) use derivatives::{Instant, PhaseDerivatives, instants, mass_slopes};
@@ -17,3 +19,4 @@ pub use evolver::{Evolved, Evolver};
 pub use outcome::{Flags, Inspiral, State, Status};
 pub use system::{MassRatio, Options, Start, System};
 pub(crate) use track::{Moment, Track};
+pub use trajectory::{Position, Trajectory};

@@ -209,4 +209,11 @@ impl Flags {
     pub fn contains(self, flag: Self) -> bool {
         self.0 & flag.0 == flag.0
     }
+
+    /// The meanings of the flags that matter to a body with this spin. The matching matters only if it spins.
+    pub(crate) fn warnings(self, chi2: f64) -> Vec<&'static str> {
+        let matters = |flag| chi2 != 0.0 || (flag != Self::LARGE_MATCHING && flag != Self::CIRCULAR_MATCHING);
+        let raised = Self::ALL.iter().filter(|&&(flag, ..)| self.contains(flag) && matters(flag));
+        raised.map(|&(_, _, meaning)| meaning).collect()
+    }
 }

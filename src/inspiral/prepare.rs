@@ -92,7 +92,7 @@ fn check(system: &System, start: &StatedStart, table: &Table) -> Result<(), Refu
 }
 
 /// The gap of `p0`, if it is between the stopping gap and the table's outer edge.
-fn initial_gap(p0: f64, separatrix: f64, [stop, outer]: [f64; 2]) -> Result<f64, Refusal> {
+pub(super) fn initial_gap(p0: f64, separatrix: f64, [stop, outer]: [f64; 2]) -> Result<f64, Refusal> {
     let gap = p0 - separatrix;
     let status = if gap <= NO_GAP {
         Status::InsideSeparatrix
@@ -106,6 +106,11 @@ fn initial_gap(p0: f64, separatrix: f64, [stop, outer]: [f64; 2]) -> Result<f64,
     Err(Refusal::new(status, ("p0", p0), [separatrix + stop, separatrix + outer]))
 }
 
+/// So many years in the kernel's unit of time.
+fn slow_time(years: f64, units: Units) -> f64 {
+    (years * YEAR_SECONDS / units.slow_time()).min(FOREVER)
+}
+
 /// A system that can run.
 #[derive(Clone, Copy)]
 pub(super) struct Prepared {
@@ -113,13 +118,23 @@ pub(super) struct Prepared {
     pub task: Task,
     pub system: System,
     pub units: Units,
-    separatrix: Separatrix,
+    pub separatrix: Separatrix,
     max_eccentricity: f64,
 }
 
 impl Prepared {
     /// `gaps` is the table's range.
     pub fn new(system: &System, table: &Table, gaps: [f64; 2], options: &Options) -> Result<Self, Refusal> {
+        let mut prepared = Self::unplaced(system, table, options)?;
+        if let Start::Orbit { p0, e0 } = system.start {
+            let gap = initial_gap(p0, prepared.separatrix.at(e0), [options.gap, gaps[1]])?;
+            prepared.task.x = gap.sqrt().sqrt();
+        }
+        Ok(prepared)
+    }
+
+    /// A system whose p0, if it has one, is neither checked nor put into the task.
+    pub fn unplaced(system: &System, table: &Table, options: &Options) -> Result<Self, Refusal> {
         let start = StatedStart::new(system.start);
         check(system, &start, table)?;
 
@@ -127,7 +142,6 @@ impl Prepared {
         let band = table.band_of(a).expect("the spin is within the table");
         let separatrix = Separatrix::new(a);
         let units = Units::new(system, options.mass_ratio);
-        let slow_time = |years: f64| (years * YEAR_SECONDS / units.slow_time()).min(FOREVER);
         let mut task = Task {
             kind: start.kind,
             spin: spin_coordinate(table.bands()[band].spins, a),
@@ -140,14 +154,12 @@ impl Prepared {
             // Adding zero turns −0 into 0.
             e: start.eccentricity.1 + 0.0,
             time: 0.0,
-            duration: system.duration.map_or(FOREVER, slow_time),
+            duration: system.duration.map_or(FOREVER, |years| slow_time(years, units)),
             shift_scale: units.sigma,
         };
-        if let Start::Orbit { p0, e0 } = system.start {
-            task.x = initial_gap(p0, separatrix.at(e0), [options.gap, gaps[1]])?.sqrt().sqrt();
-        } else {
+        if start.kind != kind::ORBIT {
             within(Status::BadTime, start.p0_or_years, POSITIVE)?;
-            task.time = slow_time(start.p0_or_years.1);
+            task.time = slow_time(start.p0_or_years.1, units);
             // A duration that equals the time to plunge must not stop a rounding error short of it.
             if task.duration >= task.time {
                 let is_brief = guess_height(&task, options.gap) < BRIEF_HEIGHT * options.gap;
@@ -162,6 +174,20 @@ impl Prepared {
             separatrix,
             max_eccentricity: table.max_eccentricity(),
         })
+    }
+
+    /// The same system from another start.
+    pub fn starting_at(mut self, gap: f64, e0: f64) -> Self {
+        self.system.start = Start::Orbit { p0: self.separatrix.at(e0) + gap, e0 };
+        self.task = Task { kind: kind::ORBIT, x: gap.sqrt().sqrt(), e: e0, time: 0.0, ..self.task };
+        self.lasting(self.system.duration)
+    }
+
+    /// The same system, which starts from an orbit, with another duration.
+    pub fn lasting(mut self, years: Option<f64>) -> Self {
+        self.system.duration = years;
+        self.task.duration = years.map_or(FOREVER, |years| slow_time(years, self.units));
+        self
     }
 
     /// A point in physical units, by theory (3.12), with its shifts per unit χ₂.

@@ -1,6 +1,7 @@
 //! Why a system cannot run.
 
 use super::outcome::Status;
+use crate::error::Error;
 
 /// A value, and the name under which the user gave it.
 pub(super) type Named = (&'static str, f64);
@@ -26,6 +27,12 @@ impl Refusal {
             _ => format!("from {} to {}", show(self.allowed[0]), show(self.allowed[1])),
         };
         format!("{} = {}: {}; it must be {range}", self.name, show(self.value), self.status.meaning())
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Input(refusal.explain())
     }
 }
 

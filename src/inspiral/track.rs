@@ -12,6 +12,8 @@ use crate::table::{Section, Table};
 use crate::units::GIGAPARSEC_SECONDS;
 
 /// An inspiral with the values at the nodes of all its steps. Reading it interpolates them, by theory (6.4).
+///
+/// It follows a body without spin, and has the shifts, unless it comes from [`Self::with_spin`].
 pub(crate) struct Track {
     pub system: System,
     pub inspiral: Inspiral,
@@ -19,6 +21,8 @@ pub(crate) struct Track {
     /// The gap at the start and at the end.
     pub gaps: [f64; 2],
     pub(super) mass_ratio: MassRatio,
+    /// The spin σ of the body that it follows.
+    sigma: f64,
     table: Table,
     prepared: Prepared,
     steps: DenseOutput,
@@ -27,7 +31,7 @@ pub(crate) struct Track {
 /// One point of a track.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moment {
-    /// The distance p − p_s from the separatrix.
+    /// The distance p − p_s from the body's own separatrix.
     pub gap: f64,
     pub state: State,
 }
@@ -49,10 +53,34 @@ impl Track {
             units: prepared.units,
             gaps,
             mass_ratio: options.mass_ratio,
+            sigma: 0.0,
             table: table.clone(),
             prepared,
             steps,
         })
+    }
+
+    /// The track of the system's spinning body from the same gap and eccentricity, to the same last gap.
+    /// The shifts of its states are zero. Of its summary, only the start and the end are the body's own.
+    pub(super) fn with_spin(mut self) -> Result<Self> {
+        let chi2 = self.system.chi2;
+        self.sigma = chi2 * self.units.sigma;
+        let course = self.table.course(self.prepared.band);
+        self.steps = self.steps.with_spin(course, &self.prepared.task, self.sigma).ok_or_else(|| {
+            Error::Input(format!(
+                "chi2 = {chi2} gives a spin of sigma = {:.3}, which is too large for an inspiral that is linear \
+                 in it: take a smaller |chi2| or m2",
+                self.sigma
+            ))
+        })?;
+        self.inspiral.p0 += self.separatrix_shift(self.inspiral.e0);
+        self.inspiral.end = self.moment(&self.steps.end()).state;
+        Ok(self)
+    }
+
+    /// How far the body's own separatrix lies outside the geodesic's.
+    fn separatrix_shift(&self, e: f64) -> f64 {
+        if self.sigma == 0.0 { 0.0 } else { self.sigma * self.prepared.separatrix.spin_shift(e) }
     }
 
     /// The track at this many seconds from its start. Beyond an end it has the values of that end.
@@ -74,7 +102,8 @@ impl Track {
     }
 
     fn moment(&self, point: &Point) -> Moment {
-        Moment { gap: point.gap, state: self.prepared.state(point) }
+        let p = point.p + self.separatrix_shift(point.e);
+        Moment { gap: point.gap, state: State { p, ..self.prepared.state(point) } }
     }
 
     /// The table at this track's spin.
@@ -82,9 +111,9 @@ impl Track {
         Section::new(&self.table.bands()[self.prepared.band], self.system.a)
     }
 
-    /// The geodesic that has the p and e of a state of this track.
+    /// The geodesic that has the gap and the eccentricity of a state of this track.
     pub fn geodesic(&self, state: &State) -> Motion<f64> {
-        Motion::new(self.system.a, state.p, state.e, 0.0)
+        Motion::new(self.system.a, state.p - self.separatrix_shift(state.e), state.e, 0.0)
     }
 
     /// The factor 2μ/D of theory (7.1), for a distance in Gpc.

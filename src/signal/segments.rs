@@ -112,10 +112,9 @@ impl Fitter<'_> {
 
     /// Ψ_r and Ψ_φ of theory (7.2), without whole turns.
     fn fit_phases(&self, samples: &Range<usize>) -> [[f64; 2]; 6] {
-        let chi2 = self.track.system.chi2;
         let at_nodes: [[f64; 2]; 6] = std::array::from_fn(|index| {
             let state = self.at_node(samples, index, QUINTICS.len()).state;
-            [state.phase_r + chi2 * state.delta_phase_r, state.phase_phi + chi2 * state.delta_phase_phi]
+            [state.phase_r, state.phase_phi]
         });
         let mut fit = [[0.0; 2]; 6];
         for (which, initial) in [self.options.phase_r0, self.options.phase_phi0].into_iter().enumerate() {

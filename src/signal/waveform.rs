@@ -16,7 +16,7 @@ use super::segments::{self, Fitter};
 use crate::atomic::write_atomically;
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
-use crate::inspiral::{Evolver, Flags, Inspiral, System, Track};
+use crate::inspiral::{Evolver, Inspiral, System, Track};
 use crate::npy;
 
 /// 32 GB of samples: 600 years at the default step.
@@ -28,7 +28,8 @@ const CHUNK_BYTES: usize = 32 << 20;
 
 /// The strain h₊ − i h× of one inspiral, theory (7.1), ready to be summed at t = 0, dt, 2dt, …
 ///
-/// The secondary's spin enters the phases; the amplitudes are the geodesic's.
+/// It follows the spinning body's [`Trajectory`](crate::Trajectory) to that body's own end. The amplitudes are
+/// those of the geodesic with the same gap and eccentricity.
 ///
 /// ```
 /// use kerrspiral::{Backend, Evolver, Options, Start, System, Table, Waveform, WaveformOptions};
@@ -42,6 +43,7 @@ const CHUNK_BYTES: usize = 32 << 20;
 /// ```
 pub struct Waveform {
     track: Track,
+    summary: Inspiral,
     options: WaveformOptions,
     observed: Observed,
     runs: Vec<Run>,
@@ -55,7 +57,7 @@ impl Waveform {
     /// the modes will run on the evolver's back end.
     pub fn new(evolver: &Evolver, system: &System, options: &WaveformOptions) -> Result<Self> {
         options.check()?;
-        let track = evolver.track(system)?;
+        let (track, summary) = evolver.own_track(system)?;
         let samples = count_samples(&track, options.dt)?;
         let observed = Observed::new(&track, options)?;
         Ok(Self {
@@ -64,6 +66,7 @@ impl Waveform {
             backend: evolver.backend().clone(),
             options: *options,
             track,
+            summary,
             observed,
         })
     }
@@ -73,9 +76,9 @@ impl Waveform {
         self.segments[self.segments.len() - 1].end
     }
 
-    /// The summary of the inspiral.
+    /// The summary that a batch gives: the inspiral without spin, and its shifts.
     pub fn inspiral(&self) -> &Inspiral {
-        &self.track.inspiral
+        &self.summary
     }
 
     /// The number of modes (l, m, n), mirror images aside.
@@ -101,14 +104,7 @@ impl Waveform {
     /// What a user should know: a step that is too coarse, and the inspiral's flags.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.aliasing_warning());
-        let spins = self.track.system.chi2 != 0.0;
-        for &(flag, _, meaning) in Flags::ALL {
-            // The matching only matters to a spinning body.
-            let is_about_spin = flag == Flags::LARGE_MATCHING || flag == Flags::CIRCULAR_MATCHING;
-            if self.inspiral().flags.contains(flag) && (spins || !is_about_spin) {
-                warnings.push(meaning.to_owned());
-            }
-        }
+        warnings.extend(self.summary.flags.warnings(self.track.system.chi2).into_iter().map(String::from));
         warnings
     }
 

@@ -2,6 +2,7 @@
 //! Without a GPU adapter they check the CPU alone, except in CI: see `support::gpu`.
 
 mod commands;
+mod exact;
 mod fisher;
 mod fluxes;
 mod inspirals;
@@ -10,6 +11,7 @@ mod loudness;
 mod modes;
 mod orbits;
 mod paper;
+mod spinning;
 mod starts;
 mod support;
 mod tables;

@@ -1,8 +1,9 @@
 //! The findings of Skoupý and Lukes-Gerakopoulos, arXiv:2201.07044.
 
 use kerrspiral::units::{SOLAR_MASS_SECONDS, YEAR_SECONDS};
-use kerrspiral::{Backend, Matching, Orbit, Start, State, System, flux};
+use kerrspiral::{Matching, Orbit, Start, State, System};
 
+use crate::exact::{Body, runge_kutta};
 use crate::support::{close, evolve, summary, system};
 
 fn trajectory(system: System, matching: Matching) -> Vec<State> {
@@ -65,23 +66,6 @@ fn the_largest_radial_shift_of_a_year_grows_with_mass_ratio_and_spin() {
     assert!([0.0, 0.5, 0.9].map(|a| largest(30.0, a)).is_sorted());
 }
 
-/// Solves for (Δp, Δe) such that `of` changes by `change`, to first order.
-fn solve_for([p, e]: [f64; 2], sigma: f64, of: fn(&Orbit) -> [f64; 2], change: [f64; 2]) -> [f64; 2] {
-    const STEP: f64 = 1e-4;
-    let slope = |dp: f64, de: f64| {
-        let up = of(&Orbit::spinning(0.0, p + dp, e + de, sigma).unwrap());
-        let down = of(&Orbit::spinning(0.0, p - dp, e - de, sigma).unwrap());
-        [(up[0] - down[0]) / (2.0 * STEP), (up[1] - down[1]) / (2.0 * STEP)]
-    };
-    let by_p = slope(STEP, 0.0);
-    let by_e = slope(0.0, STEP);
-    let determinant = by_p[0] * by_e[1] - by_p[1] * by_e[0];
-    [
-        (change[0] * by_e[1] - change[1] * by_e[0]) / determinant,
-        (by_p[0] * change[1] - by_p[1] * change[0]) / determinant,
-    ]
-}
-
 fn frequencies(orbit: &Orbit) -> [f64; 2] {
     [orbit.omega_r(), orbit.omega_phi()]
 }
@@ -93,43 +77,25 @@ fn matched_start(geodesic: &Orbit, sigma: f64) -> [f64; 2] {
     let mut e = geodesic.e();
     for _ in 0..5 {
         let found = frequencies(&Orbit::spinning(0.0, p, e, sigma).unwrap());
-        let [dp, de] = solve_for([p, e], sigma, frequencies, [wanted[0] - found[0], wanted[1] - found[1]]);
+        let [dp, de] = Body { a: 0.0, sigma }.solve_for(
+            [p, e],
+            frequencies,
+            [wanted[0] - found[0], wanted[1] - found[1]],
+        );
         p += dp;
         e += de;
     }
     [p, e]
 }
 
-/// The rates of p, e, qΦ_r and qΦ_φ, straight from the fluxes.
-fn exact_rates([p, e, ..]: [f64; 4], sigma: f64) -> [f64; 4] {
-    let orbit = Orbit::spinning(0.0, p, e, sigma).unwrap();
-    let lost = flux(&orbit, Matching::Orbit, 1e-8, &Backend::cpu()).unwrap().value;
-    let change = [
-        -lost.energy_infinity - lost.energy_horizon,
-        -lost.angular_momentum_infinity - lost.angular_momentum_horizon,
-    ];
-    let [p_rate, e_rate] =
-        solve_for([p, e], sigma, |orbit| [orbit.energy(), orbit.angular_momentum()], change);
-    [p_rate, e_rate, orbit.omega_r(), orbit.omega_phi()]
-}
-
-fn moved(state: [f64; 4], rates: [f64; 4], time: f64) -> [f64; 4] {
-    std::array::from_fn(|i| state[i] + time * rates[i])
-}
-
 /// qΦ_r and qΦ_φ at `times` (in M/q) of an inspiral that is exact in σ, by Runge–Kutta steps.
 fn exact_phases(geodesic: &Orbit, sigma: f64, times: &[f64]) -> Vec<[f64; 2]> {
     let [p, e] = matched_start(geodesic, sigma);
     let mut state = [p, e, 0.0, 0.0];
+    let body = Body { a: 0.0, sigma };
     let mut phases = Vec::new();
     for pair in times.windows(2) {
-        let h = pair[1] - pair[0];
-        let first = exact_rates(state, sigma);
-        let second = exact_rates(moved(state, first, 0.5 * h), sigma);
-        let third = exact_rates(moved(state, second, 0.5 * h), sigma);
-        let fourth = exact_rates(moved(state, third, h), sigma);
-        let mean = std::array::from_fn(|i| (first[i] + 2.0 * (second[i] + third[i]) + fourth[i]) / 6.0);
-        state = moved(state, mean, h);
+        state = runge_kutta(state, pair[1] - pair[0], |[p, e, ..]| body.rates([p, e]));
         phases.push([state[2], state[3]]);
     }
     phases

@@ -1,7 +1,7 @@
 use kerrspiral::units::YEAR_SECONDS;
-use kerrspiral::{Flags, Start, Status, System, separatrix};
+use kerrspiral::{Flags, Precision, Start, Status, System, separatrix};
 
-use crate::support::{close, evolve, scattered};
+use crate::support::{backends, close, evolve, evolver, gpu, scattered};
 
 #[test]
 fn resolved_starts_run_forward_to_what_was_asked() {
@@ -76,6 +76,37 @@ fn a_duration_is_met_exactly_unless_the_gap_comes_first() {
         close!(end.t / (duration.min(2.0) * YEAR_SECONDS), 1.0, 1e-9);
         if duration < 1e-6 {
             close!(end.phase_phi / (std::f64::consts::TAU * first.f_phi * end.t), 1.0, 1e-11);
+        }
+    }
+}
+
+/// Most of these start nearer to the stopping gap than a float can tell apart from it.
+#[test]
+fn the_shortest_times_to_plunge_are_met() {
+    let mut systems = Vec::new();
+    let mut times = Vec::new();
+    for [spin, e, mass, time] in scattered(200) {
+        let years = 1e-10_f64.powf(time);
+        for start in
+            [Start::TimeToPlunge { years, e0: 0.8 * e }, Start::FinalEccentricity { years, e_final: 0.5 * e }]
+        {
+            systems.push(System::new(1e6 * 1e4_f64.powf(mass), 1.0, 1.9 * spin - 0.95, start));
+            times.push(years * YEAR_SECONDS);
+        }
+    }
+    let double = backends().into_iter().map(|backend| (backend, Precision::Double, 1e-9));
+    let single = gpu(Precision::Single).map(|backend| (backend, Precision::Single, 1e-3));
+    for (backend, precision, allowed) in double.chain(single) {
+        let evolved = evolver(&backend, |options| options.precision = precision).evolve(&systems).unwrap();
+        for ((system, found), time) in systems.iter().zip(evolved.inspirals).zip(&times) {
+            assert_eq!(found.status, Status::ReachedGap, "{precision:?} {system:?}");
+            close!(found.end.t / time, 1.0, allowed, "{precision:?} {system:?}");
+            close!(
+                found.end.p - separatrix(system.a, found.end.e).unwrap(),
+                0.01,
+                0.01 * allowed,
+                "{system:?}"
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::f64::consts::{PI, TAU};
 
 use kerrspiral::units::{GIGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, YEAR_SECONDS};
-use kerrspiral::{Backend, Orbit, Start, System, Waveform, WaveformOptions};
+use kerrspiral::{Backend, Orbit, Start, System, Trajectory, Waveform, WaveformOptions, separatrix};
 use num_complex::Complex64;
 
 use crate::support::{backends, close, evolve, evolver, reference, system};
@@ -116,13 +116,13 @@ fn a_late_sample_is_the_first_sample_of_the_orbit_and_phases_then() {
     options.phase_phi0 = -1.0;
     options.dt = 1e3;
     let strain = waveform(&early, &options, &Backend::cpu()).strain().unwrap();
-    let state = evolve(&[early], |options| options.samples = 13).trajectories[11];
-    assert!(state.delta_phase_phi > 0.01);
+    let state = Trajectory::new(&evolver(&Backend::cpu(), |_| {}), &early).unwrap().at(1.1e7).unwrap();
+    assert!(evolve(&[early], |_| {}).inspirals[0].end.delta_phase_phi > 0.01);
 
-    let mut late = system(0.8, state.p, state.e);
+    let mut late = system(0.8, separatrix(0.8, state.e).unwrap() + state.gap, state.e);
     late.duration = Some(1e-9);
-    options.phase_r0 += state.phase_r - 0.7 * state.delta_phase_r;
-    options.phase_phi0 += state.phase_phi - 0.7 * state.delta_phase_phi;
+    options.phase_r0 += state.phase_r;
+    options.phase_phi0 += state.phase_phi;
     let expected = waveform(&late, &options, &Backend::cpu()).strain().unwrap()[0];
     close!((strain[11_000] / expected - 1.0).norm(), 0.0, 1e-4);
 }

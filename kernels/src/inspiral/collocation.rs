@@ -95,6 +95,16 @@ pub(super) fn integrate<S: Simd, const N: usize>(rule: &Rule, rates: Abreast<S, 
     each!(rates, row => means(rule, rates.0[row]) * rates.0[row].load(&rule.nodes))
 }
 
+/// The rate d/dτ, at the nodes, of the polynomial through `values`.
+pub(super) fn differentiate(rule: &Rule, values: &Nodes) -> Nodes {
+    from_fn(|at| {
+        let term = |node: usize| {
+            rule.barycentric[node] * (values[node] - values[at]) / (rule.nodes[at] - rule.nodes[node])
+        };
+        (0..LANES).filter(|&node| node != at).map(term).sum::<f64>() / rule.barycentric[at]
+    })
+}
+
 /// A quantity that is the integral of a rate along a step.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Integral {
@@ -120,6 +130,12 @@ impl Integral {
     pub fn end_on(&mut self, end: f64) {
         let defect = end - self.end();
         self.means.iter_mut().for_each(|mean| *mean += defect);
+    }
+
+    /// Adds another integral over the same step.
+    pub fn add(&mut self, other: &Self) {
+        self.start += other.start;
+        self.means = from_fn(|node| self.means[node] + other.means[node]);
     }
 
     /// Theory (6.4).

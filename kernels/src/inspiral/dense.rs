@@ -4,7 +4,7 @@
 
 use fearless_simd::Simd;
 
-use super::collocation::{Integral, Nodes, Place, RULE};
+use super::collocation::{END, Integral, Nodes, Place, RULE};
 use super::outcome::Point;
 use super::separatrix::Separatrix;
 use crate::dispatch::dispatch;
@@ -58,6 +58,22 @@ impl DenseOutput {
         let mut points = [Point { gap, ..Point::default() }];
         self.fill_at_gaps(&mut points);
         points[0]
+    }
+
+    /// The last point.
+    pub fn end(&self) -> Point {
+        let step = &self.steps[self.steps.len() - 1];
+        Point {
+            t: step.t.end(),
+            gap: step.gap[END],
+            p: self.separatrix.at(step.e[END]) + step.gap[END],
+            e: step.e[END],
+            phase: step.phase.map(|phase| phase.end()),
+            omega: step.omega.map(|omega| omega[END]),
+            delta_p: step.delta_p[END],
+            delta_e: step.delta_e[END],
+            delta_phase: step.delta_phase.map(|shift| shift.end()),
+        }
     }
 
     /// Fills in points of which only the times are set. Up to eight neighbours in one step cost as much as one.

@@ -21,6 +21,7 @@ mod seek;
 pub mod separatrix;
 mod shifts;
 mod slice;
+mod spinning;
 mod staircase;
 mod step;
 mod summary;

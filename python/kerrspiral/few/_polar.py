@@ -58,9 +58,9 @@ def _arithmetic_geometric_mean(high: Reals, low: Reals) -> Reals:
 
 
 def polar_minus_azimuthal(path: Path, seconds: Reals) -> Reals:
-    """Φ_θ − Φ_φ of the non-spinning inspiral at ascending times."""
+    """Φ_θ − Φ_φ at ascending times. Ω_θ/Ω_r is that of the geodesic with the same gap."""
     a = path.columns["a"]
-    if a == 0:
+    if a == 0 and path.columns["chi2"] == 0:
         return np.zeros(len(seconds))
     edges = path.crowded_times(_PANELS + 1)
     half_widths = np.diff(edges) / 2
@@ -68,7 +68,7 @@ def polar_minus_azimuthal(path: Path, seconds: Reals) -> Reals:
     nodes = chebyshev.chebpts1(_NODES)
     node_times = middles[:, None] + half_widths[:, None] * nodes
     states = path.at(node_times.ravel())
-    f_theta = states["f_r"] * polar_to_radial(a, states["p"], states["e"])
+    f_theta = states["f_r"] * polar_to_radial(a, path.geodesic_p(states), states["e"])
     rates = 2 * np.pi * (f_theta - states["f_phi"])
 
     # Each column of these arrays is one panel, on which the variable runs from −1 to 1.

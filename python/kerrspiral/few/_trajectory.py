@@ -74,8 +74,8 @@ class EMRIInspiral:
             e0: Eccentricity at t = 0.
             x0: 1, or -1 for a retrograde orbit, on which `Phi_phi` falls from `-Phi_phi0`.
             *extra: `chi2`, if it is given by position.
-            chi2: The secondary's spin along its orbital angular momentum, from -1 to 1. It shifts p, e,
-                `Phi_phi` and `Phi_r` linearly, but not `Phi_theta` or the time of the end.
+            chi2: The secondary's spin along its orbital angular momentum, from -1 to 1. The trajectory
+                is that body's own, to first order in its spin, and ends above its own separatrix.
             Phi_phi0: Azimuthal phase at t = 0.
             Phi_theta0: Polar phase at t = 0.
             Phi_r0: Radial phase at t = 0.
@@ -142,12 +142,12 @@ def _sample(path: Path, t: Reals, x0: float, backwards: bool) -> tuple[Reals, Re
     ascending, positions = np.unique(forward_times, return_inverse=True)
     states = path.at(ascending)
 
-    p = path.with_spin(states, "p")
-    e = path.with_spin(states, "e")
+    p = states["p"]
+    e = states["e"]
     elements = np.array([p, e, np.full_like(p, x0)])
-    azimuthal = x0 * path.with_spin(states, "phase_phi")
+    azimuthal = x0 * states["phase_phi"]
     polar = states["phase_phi"] + polar_minus_azimuthal(path, ascending)
-    radial = path.with_spin(states, "phase_r")
+    radial = states["phase_r"]
     phases = np.array([azimuthal, polar, radial])
 
     wanted = positions[:-1]

@@ -144,8 +144,9 @@ class GenerateEMRIWaveform:
         path = find_path(system, p0, e0, T, self._model.gap)
         if backwards:
             # The given phases belong to the end of the path, but `waveform` takes those of its start.
-            Phi_phi0 -= float(path.with_spin(path.summary, "phase_phi"))
-            Phi_r0 -= float(path.with_spin(path.summary, "phase_r"))
+            [end] = path.at(np.array([path.seconds]))
+            Phi_phi0 -= float(end["phase_phi"])
+            Phi_r0 -= float(end["phase_r"])
         strain = waveform(
             **path.columns,
             distance=dist,
