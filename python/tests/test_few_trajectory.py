@@ -183,7 +183,7 @@ def test_the_schwarzschild_model_says_that_it_drops_the_spin():
     ("change", "message"),
     [
         ({"x0": 0.5}, "not equatorial"),
-        ({"err": 1e-14}, "err = 1e-14 is not available"),
+        ({"err": -1}, "err = -1 is not allowed"),
         ({"colour": 1}, "colour is not available"),
         ({"new_t": np.zeros(1)}, "add upsample=True"),
         ({"T": np.nan}, "T = nan"),

@@ -1,19 +1,46 @@
 """Checks of the arguments that trajectories and waveforms share."""
 
 import math
-from collections.abc import Mapping
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple, TypeVar
 
 _T = TypeVar("_T")
 
+
+class Harmless(NamedTuple):
+    """An option that cannot change a result beyond our accuracy, so that every sensible value is taken."""
+
+    is_sensible: Callable[[Any], bool]
+    allowed: str
+
+
+ANYTHING = Harmless(lambda _: True, "anything")
+POSITIVE = Harmless(lambda value: isinstance(value, Real) and float(value) > 0, "a number above 0")
+_BACKENDS = (None, "cpu", "gpu", "cuda", "cuda11x", "cuda12x", "cuda13x")
+BACKEND = Harmless(lambda value: value in _BACKENDS, f"one of {_BACKENDS}")
+
 # FEW's defaults. At these values the options ask for nothing that is missing here.
 INTEGRATOR_DEFAULTS = {
-    "integrate_constants_of_motion": False,
+    # The equations are the same in (E, L, Q) as in (p, e, x).
+    "integrate_constants_of_motion": ANYTHING,
+    "flux_output_convention": Harmless(lambda value: value in ("pex", "ELQ"), "'pex' or 'ELQ'"),
     "enforce_schwarz_sep": False,
     "convert_to_pex": True,
-    "rootfind_separatrix": True,
+    "rootfind_separatrix": ANYTHING,
+    "downsample": None,
+    "force_backend": BACKEND,
+    "use_gpu": ANYTHING,
 }
-STEP_DEFAULTS = {"err": 1e-11, "spline_kwargs": None}
+# These steer FEW's adaptive steps, or reserve memory for them. Our steps depend on the orbit alone.
+STEP_DEFAULTS = {
+    "err": POSITIVE,
+    "buffer_length": ANYTHING,
+    "max_init_len": ANYTHING,
+    "max_iter": ANYTHING,
+    "use_rk4": ANYTHING,
+    "spline_kwargs": ANYTHING,
+}
 
 
 def look_up(option: str, value: str | type, known: Mapping[str, _T]) -> _T:
@@ -25,16 +52,18 @@ def look_up(option: str, value: str | type, known: Mapping[str, _T]) -> _T:
 
 
 def require_defaults(options: Mapping[str, object], defaults: Mapping[str, object]) -> None:
-    """Refuse every option that is unknown, or that does not have FEW's default value."""
+    """Refuse every option that is unknown, or that is neither `Harmless` nor at FEW's default value."""
     for name, value in options.items():
-        # In FEW this option only reserves memory, so any value gives the same result.
+        # FEW lets this option into every dictionary.
         if name == "buffer_length":
             continue
         if name not in defaults:
             raise ValueError(f"the option {name} is not available in kerrspiral.few")
         default = defaults[name]
-        is_default = value is None if default is None else value == default
-        if not is_default:
+        if isinstance(default, Harmless):
+            if not default.is_sensible(value):
+                raise ValueError(f"{name} = {value!r} is not allowed: it must be {default.allowed}")
+        elif not (value is None if default is None else value == default):
             raise ValueError(f"{name} = {value!r} is not available: it must be {default!r}")
 
 

@@ -1,0 +1,5 @@
+"""The names of `few.trajectory.inspiral`."""
+
+from .._trajectory import EMRIInspiral
+
+__all__ = ["EMRIInspiral"]

@@ -1,0 +1,5 @@
+"""The names of `few.trajectory.ode`."""
+
+from .flux import KerrEccEqFlux, SchwarzEccFlux
+
+__all__ = ["KerrEccEqFlux", "SchwarzEccFlux"]
