@@ -13,8 +13,17 @@ const ALIGNMENT: usize = 64;
 
 /// The type of a record with these (name, NumPy type) fields, as a Python literal.
 pub(crate) fn record_type(fields: &[(&str, String)]) -> String {
-    let fields: Vec<_> = fields.iter().map(|(name, kind)| format!("('{name}', '{kind}')")).collect();
+    let fields: Vec<_> =
+        fields.iter().map(|(name, kind)| format!("('{}', '{kind}')", escaped(name))).collect();
     format!("[{}]", fields.join(", "))
+}
+
+/// A name as the inside of a Python string. It is all ASCII, as this version of the format needs.
+fn escaped(name: &str) -> String {
+    let is_plain = |c: char| (c == ' ' || c.is_ascii_graphic()) && c != '\'' && c != '\\';
+    name.chars()
+        .map(|c| if is_plain(c) { c.to_string() } else { format!("\\U{:08x}", u32::from(c)) })
+        .collect()
 }
 
 /// The header of a C-ordered array whose type is the Python literal `descr`.

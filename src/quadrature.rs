@@ -1,4 +1,4 @@
-//! Gauss–Legendre rules on the interval from 0 to 1.
+//! Gauss–Legendre rules on the interval from 0 to 1, and Simpson's rule.
 
 use std::f64::consts::PI;
 
@@ -45,6 +45,13 @@ impl Gauss {
         let others = self.nodes.iter().enumerate().filter(|&(index, _)| index != own);
         others.map(|(_, node)| (x - node) / (self.nodes[own] - node)).product()
     }
+}
+
+/// `weight` times the mean of `f` between `from` and `to`, by Simpson's rule.
+///
+/// Stored populations depend on the last bit, so the order of the operations must not change.
+pub(crate) fn simpson_mean(f: fn(f64) -> f64, from: f64, to: f64, weight: f64) -> f64 {
+    weight * (f(from) + 4.0 * f(0.5 * (from + to)) + f(to)) / 6.0
 }
 
 /// P_n(x) and its slope, by Bonnet's recurrence.

@@ -1,9 +1,10 @@
 //! Reading NPY files whose type is known only at run time, such as records with named fields.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::array_header::{DType, Header, Scalar};
 use crate::error::{Error, Result, require};
@@ -33,6 +34,8 @@ impl Cell {
 #[derive(Clone, Debug)]
 pub(super) struct Field {
     pub name: String,
+    /// NumPy's optional second name, which describes the field.
+    pub title: String,
     pub dtype: DType,
     offset: usize,
     size: usize,
@@ -53,6 +56,15 @@ impl Field {
 
     pub fn is_number(&self) -> bool {
         matches!((self.kind(), self.size), (Some('f'), 4 | 8) | (Some('i' | 'u'), 1..=8))
+    }
+
+    pub fn is_truth(&self) -> bool {
+        self.kind() == Some('b')
+    }
+
+    /// The same field at this `position` in a row of such fields.
+    pub fn nth(&self, position: usize) -> Self {
+        Self { offset: position * self.size, ..self.clone() }
     }
 
     pub fn is_text(&self) -> bool {
@@ -138,25 +150,49 @@ pub(super) struct ArrayFile {
     pub fields: Vec<Field>,
     pub shape: Vec<u64>,
     pub record_bytes: usize,
+    /// Whether the first axis varies fastest.
+    pub is_fortran_order: bool,
     dtype: DType,
     data_start: u64,
+    /// The whole file, if it is not read from the disk.
+    content: Option<Arc<Vec<u8>>>,
 }
 
 impl ArrayFile {
     pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(Error::io(path))?;
+        let found = file.metadata().map_err(Error::io(path))?.len();
+        Self::read_header(path, file, found)
+    }
+
+    /// The array of a file whose `content` has been unpacked.
+    pub fn in_memory(path: &Path, content: Vec<u8>) -> Result<Self> {
+        let array = Self::read_header(path, Cursor::new(&content), content.len() as u64)?;
+        Ok(Self { content: Some(Arc::new(content)), ..array })
+    }
+
+    /// `found` is the length of the file.
+    fn read_header(path: &Path, mut file: impl Read + Seek, found: u64) -> Result<Self> {
         let name = path.display();
-        let mut file = File::open(path).map_err(Error::io(path))?;
-        let Header { dtype, shape } = Header::read(&mut file)
+        let Header { dtype, shape, is_fortran_order, titles } = Header::read(&mut file)
             .map_err(|cause| Error::Input(format!("{name}: damaged NPY header: {cause}")))?;
-        let fields = fields(&dtype, path)?;
+        let fields = fields(&dtype, titles, path)?;
         let record_bytes = dtype.bytes().unwrap_or(0);
         require!(record_bytes > 0 || fields.is_empty(), "{name}: the array's fields are empty");
         let data_start = file.stream_position().map_err(Error::io(path))?;
         let records: u64 = shape.iter().product();
         let needed = u128::from(data_start) + u128::from(records) * record_bytes as u128;
-        let found = file.metadata().map_err(Error::io(path))?.len();
         require!(u128::from(found) >= needed, "{name} is cut short: it has {found} of its {needed} bytes");
-        Ok(Self { path: path.to_owned(), fields, shape, record_bytes, dtype, data_start })
+        Ok(Self {
+            path: path.to_owned(),
+            fields,
+            shape,
+            record_bytes,
+            is_fortran_order,
+            dtype,
+            data_start,
+            content: None,
+        })
     }
 
     /// The NumPy type of a record as a Python literal, in the form in which a run writes it.
@@ -173,7 +209,13 @@ impl ArrayFile {
 
     /// The whole of a record as one field. This is how an array of plain numbers is read.
     pub fn as_field(&self) -> Field {
-        Field { name: String::new(), dtype: self.dtype.clone(), offset: 0, size: self.record_bytes }
+        Field {
+            name: String::new(),
+            title: String::new(),
+            dtype: self.dtype.clone(),
+            offset: 0,
+            size: self.record_bytes,
+        }
     }
 
     pub fn field(&self, name: &str) -> Option<&Field> {
@@ -206,6 +248,12 @@ impl ArrayFile {
     /// Calls `visit` with the records in `range`, in blocks of whole records.
     pub fn blocks(&self, range: Range<u64>, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         require!(self.record_bytes > 0, "{} holds neither numbers nor records", self.path.display());
+        if let Some(content) = &self.content {
+            let data = &content[self.data_start as usize..];
+            return visit(
+                &data[range.start as usize * self.record_bytes..range.end as usize * self.record_bytes],
+            );
+        }
         let io = Error::io(&self.path);
         let mut file = File::open(&self.path).map_err(&io)?;
         file.seek(SeekFrom::Start(self.data_start + range.start * self.record_bytes as u64)).map_err(&io)?;
@@ -235,19 +283,19 @@ impl ArrayFile {
 }
 
 /// The fields of the records of the file at `path`.
-fn fields(dtype: &DType, path: &Path) -> Result<Vec<Field>> {
+fn fields(dtype: &DType, titles: Vec<String>, path: &Path) -> Result<Vec<Field>> {
     let DType::Record(record) = dtype else { return Ok(Vec::new()) };
     let path = path.display();
     let mut fields = Vec::new();
     let mut offset = 0;
-    for (name, dtype) in record {
+    for ((name, dtype), title) in record.iter().zip(titles) {
         require!(
             !dtype.is_pickled(),
             "{path}: field {name:?} holds pickled Python objects; convert it to numbers or strings"
         );
         let size = dtype.bytes().unwrap_or(usize::MAX);
         require!(size <= MAX_RECORD_BYTES - offset, "{path}: a row is over {MAX_RECORD_BYTES} bytes");
-        fields.push(Field { name: name.clone(), dtype: dtype.clone(), offset, size });
+        fields.push(Field { name: name.clone(), title, dtype: dtype.clone(), offset, size });
         offset += size;
     }
     Ok(fields)

@@ -14,6 +14,10 @@ type Reading<T> = Result<T, String>;
 pub(super) struct Header {
     pub dtype: DType,
     pub shape: Vec<u64>,
+    /// Whether the first axis varies fastest.
+    pub is_fortran_order: bool,
+    /// The title of each field of a record. It is empty for a field that has none.
+    pub titles: Vec<String>,
 }
 
 /// A NumPy type.
@@ -42,13 +46,23 @@ impl Header {
         let Some(Literal::Dictionary(entries)) = Literal::parse(&read_text(file)?) else {
             return Err("it is not a Python dictionary".into());
         };
-        let dtype = DType::new(value_of(&entries, "descr")?)?;
+        let descr = value_of(&entries, "descr")?;
+        let dtype = DType::new(descr)?;
         let shape = shape(value_of(&entries, "shape")?)?;
         product(&shape).ok_or("the shape is too large")?;
-        if !matches!(value_of(&entries, "fortran_order")?, Literal::Truth(_)) {
+        let &Literal::Truth(is_fortran_order) = value_of(&entries, "fortran_order")? else {
             return Err("fortran_order is neither True nor False".into());
-        }
-        Ok(Self { dtype, shape })
+        };
+        let titles = descr.items().iter().map(title).collect();
+        Ok(Self { dtype, shape, is_fortran_order, titles })
+    }
+}
+
+/// The title of a field, which NumPy writes as `((title, name), type)`.
+fn title(field: &Literal) -> String {
+    match field.items().first().map(Literal::items) {
+        Some([Literal::Text(title), _]) => title.clone(),
+        _ => String::new(),
     }
 }
 
@@ -114,9 +128,12 @@ impl DType {
     fn field(literal: &Literal) -> Reading<(String, Self)> {
         let Literal::Sequence(parts) = literal else { return Err("a field is not a tuple".into()) };
         let (name, descr, shape) = match parts.as_slice() {
-            [Literal::Text(name), descr] => (name, descr, Vec::new()),
-            [Literal::Text(name), descr, lengths] => (name, descr, shape(lengths)?),
+            [name, descr] => (name, descr, Vec::new()),
+            [name, descr, lengths] => (name, descr, shape(lengths)?),
             _ => return Err("a field is not a name with a type".into()),
+        };
+        let ((Literal::Text(name), _) | (_, [_, Literal::Text(name)])) = (name, name.items()) else {
+            return Err("a field's name is not a string".into());
         };
         let element = Self::new(descr)?;
         let dtype = if shape.is_empty() { element } else { Self::Array(shape, Box::new(element)) };

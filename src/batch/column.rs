@@ -1,6 +1,6 @@
 //! The numeric columns that an input can have.
 
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 
 macro_rules! columns {
     ($($variant:ident, $name:literal, $meaning:literal;)+) => {
@@ -81,25 +81,23 @@ impl Column {
         self as usize <= Self::X0 as usize
     }
 
-    /// The first column that a system needs and that is not `present`.
-    pub(super) fn first_missing(present: impl Fn(Self) -> bool) -> Option<Self> {
-        if !present(Self::M1) && !present(Self::M1Source) {
-            return Some(Self::M1);
-        }
-        if !present(Self::M2) && !present(Self::M2Source) && !present(Self::MassRatio) {
-            return Some(Self::M2);
-        }
-        if Self::needs_redshift(&present) && !present(Self::Redshift) {
-            return Some(Self::Redshift);
-        }
-        if !present(Self::A) {
-            return Some(Self::A);
-        }
-        Self::first_missing_of_start(present)
+    /// The columns that a system needs and that are not `present`.
+    pub(super) fn missing(present: impl Fn(Self) -> bool) -> Vec<Self> {
+        let has_m1 = present(Self::M1) || present(Self::M1Source);
+        let has_m2 = present(Self::M2) || present(Self::M2Source) || present(Self::MassRatio);
+        let has_redshift = present(Self::Redshift) || !Self::needs_redshift(&present);
+        let needs = [
+            (Self::M1, has_m1),
+            (Self::M2, has_m2),
+            (Self::Redshift, has_redshift),
+            (Self::A, present(Self::A)),
+        ];
+        let lacking = needs.into_iter().filter(|&(_, is_met)| !is_met).map(|(column, _)| column);
+        lacking.chain(Self::missing_of_start(present)).collect()
     }
 
-    /// The first column that a start needs and that is not `present`.
-    pub(super) fn first_missing_of_start(present: impl Fn(Self) -> bool) -> Option<Self> {
+    /// The columns that a start needs and that are not `present`.
+    pub(super) fn missing_of_start(present: impl Fn(Self) -> bool) -> impl Iterator<Item = Self> {
         let start: &[Self] = match (present(Self::TimeToPlunge), present(Self::EFinal)) {
             _ if present(Self::P0) && present(Self::E0) => &[],
             (true, true) => &[],
@@ -107,20 +105,32 @@ impl Column {
             (false, true) if !present(Self::P0) => &[Self::TimeToPlunge],
             (false, _) => &[Self::P0, Self::E0],
         };
-        start.iter().copied().find(|&column| !present(column))
+        start.iter().copied().filter(move |&column| !present(column))
     }
 
     /// Fails unless `columns` can describe a system.
     pub fn check(columns: &[Self]) -> Result<()> {
-        Self::require_system(columns, |_| String::new())
+        let missing = Self::missing(|column| columns.contains(&column));
+        require!(missing.is_empty(), "{}; {}", Self::are_missing(&missing), Self::needs_of_system(&missing));
+        Ok(())
     }
 
-    /// Fails unless `columns` can describe a system. `hint` says more about the one that is missing.
-    pub(super) fn require_system(columns: &[Self], hint: impl Fn(Self) -> String) -> Result<()> {
-        let Some(missing) = Self::first_missing(|column| columns.contains(&column)) else { return Ok(()) };
-        let name = missing.name();
-        let hint = hint(missing);
-        require!(missing != Self::Redshift, "{name} is missing{hint}; masses in the source's frame need it");
-        Err(Error::Input(format!("{name} is missing{hint}; a system needs m1, m2, a and a start: {STARTS}")))
+    /// Says that these columns are missing.
+    pub(super) fn are_missing(missing: &[Self]) -> String {
+        let names: Vec<_> = missing.iter().map(|column| column.name()).collect();
+        match names.split_last() {
+            Some((last, others)) if !others.is_empty() => {
+                format!("{} and {last} are missing", others.join(", "))
+            }
+            _ => format!("{} is missing", names.concat()),
+        }
+    }
+
+    /// Says why a system needs the `missing` columns.
+    pub(super) fn needs_of_system(missing: &[Self]) -> String {
+        if missing == [Self::Redshift] {
+            return "masses in the source's frame need it".to_owned();
+        }
+        format!("a system needs m1, m2, a and a start: {STARTS}")
     }
 }

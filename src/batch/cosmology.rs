@@ -5,6 +5,8 @@
 
 use std::sync::LazyLock;
 
+use crate::quadrature::simpson_mean;
+
 /// The largest redshift that a row may have. It is about where the microwave background was emitted.
 pub(super) const MAX_REDSHIFT: f64 = 1000.0;
 
@@ -77,13 +79,12 @@ fn comoving_distance(redshift: f64) -> f64 {
     HUBBLE_DISTANCE * (below.distance + rise + bend)
 }
 
-/// Makes the table by Simpson's rule.
 fn integrate() -> Vec<Node> {
     let mut last = Node { distance: 0.0, slope: slope(0.0) };
     let mut nodes = vec![last];
     for step in 1..=STEPS {
         let x = step as f64 * STEP;
-        let mean_slope = (last.slope + 4.0 * slope(x - 0.5 * STEP) + slope(x)) / 6.0;
+        let mean_slope = simpson_mean(slope, x - STEP, x, 1.0);
         last = Node { distance: last.distance + STEP * mean_slope, slope: slope(x) };
         nodes.push(last);
     }

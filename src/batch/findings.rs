@@ -13,6 +13,9 @@ pub struct Findings {
     /// The rows that have an `snr` and whose `snr_sky` is NaN. It is `None` if the run has no `snr_sky`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub without_snr_sky: Option<u64>,
+    /// The rows whose `snr` is exactly 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub silent: u64,
     /// What the Fisher matrices of the loud rows say, if the run has any.
     #[serde(flatten)]
     pub spin: Option<SpinFindings>,
@@ -44,6 +47,7 @@ impl Findings {
         has_snr.then(|| Self {
             snr_threshold: Self::LOUD_SNR,
             loud: 0,
+            silent: 0,
             without_snr_sky: has_snr_sky.then_some(0),
             spin: has_errors.then(SpinFindings::default),
         })
@@ -54,6 +58,7 @@ impl Findings {
         if let Some(without_snr_sky) = &mut self.without_snr_sky {
             *without_snr_sky += u64::from(snr_sky.is_nan() && !snr.is_nan());
         }
+        self.silent += u64::from(snr == 0.0);
         let best_snr = if snr_sky.is_nan() { snr } else { snr_sky };
         let is_loud = best_snr >= self.snr_threshold;
         self.loud += u64::from(is_loud);
@@ -74,6 +79,14 @@ impl Findings {
         spin_bias > 1.0
     }
 
+    /// All that the user should know about the SNRs of a run in which this many rows `ran`.
+    pub fn warnings(&self, ran: u64) -> Vec<String> {
+        let silence =
+            "every SNR is 0: the noise curve does not reach the signals' frequencies; are its own in Hz?";
+        let is_silent = ran > 0 && self.silent == ran;
+        self.warning().into_iter().chain(is_silent.then(|| silence.to_owned())).collect()
+    }
+
     /// What the user should know about rows that got no `snr_sky`.
     pub fn warning(&self) -> Option<String> {
         let rows = self.without_snr_sky.filter(|&rows| rows > 0)?;
@@ -82,4 +95,8 @@ impl Findings {
              with qS and qK from 0 to pi"
         ))
     }
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }

@@ -56,6 +56,15 @@ impl Job {
         }
     }
 
+    /// The columns that the job needs besides those of a system.
+    pub fn needed_columns(&self) -> Vec<Column> {
+        match (&self.fisher, &self.noise) {
+            (Some(_), _) => [Column::Distance].into_iter().chain(Column::SKY).collect(),
+            (None, Some(_)) => vec![Column::Distance],
+            (None, None) => Vec::new(),
+        }
+    }
+
     /// The noise curve that the job uses, if it asks for SNRs.
     pub(super) fn noise_curve(&self) -> Option<NoiseCurve> {
         self.noise.clone().or_else(|| self.fisher.is_some().then(NoiseCurve::lisa))
@@ -63,7 +72,7 @@ impl Job {
 
     /// Fails if the job asks for Fisher matrices, and rows with these `columns` cannot have one.
     pub(super) fn require_fisher_columns(&self, columns: &[Column]) -> Result<()> {
-        let needed = [Column::Distance].into_iter().chain(Column::SKY);
+        let needed = self.needed_columns().into_iter();
         let missing: Vec<_> =
             needed.filter(|column| !column.follows_from(columns)).map(Column::name).collect();
         require!(

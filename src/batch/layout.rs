@@ -2,6 +2,8 @@
 
 use super::array::BYTE_ORDER;
 use super::column::Column;
+use super::kept::KeptColumn;
+use super::label::IdType;
 use super::row::Row;
 use crate::inspiral::{Inspiral, State};
 
@@ -19,49 +21,6 @@ const WHOLE_PATH: [(&str, Getter); 5] = [
     ("plunge_delta_phase_phi", |inspiral| inspiral.plunge_delta_phase_phi),
 ];
 
-/// NumPy stores each character of a string in four bytes.
-const CHARACTER_BYTES: usize = 4;
-
-/// How the `id` field is stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum IdType {
-    /// A 64-bit integer. A label that is not an integer is stored as 0.
-    Integer,
-    /// A string with room for this many characters.
-    Text(usize),
-}
-
-impl IdType {
-    /// Strings are padded so that the numbers after them stay aligned.
-    fn bytes(self) -> usize {
-        match self {
-            Self::Integer => size_of::<i64>(),
-            Self::Text(characters) => {
-                (CHARACTER_BYTES * characters.max(1)).next_multiple_of(size_of::<f64>())
-            }
-        }
-    }
-
-    fn numpy_type(self) -> String {
-        match self {
-            Self::Integer => format!("{BYTE_ORDER}i8"),
-            Self::Text(_) => format!("{BYTE_ORDER}U{}", self.bytes() / CHARACTER_BYTES),
-        }
-    }
-
-    /// Fills a zeroed `field` with a label.
-    fn pack(self, label: &str, field: &mut [u8]) {
-        if self == Self::Integer {
-            field.copy_from_slice(&label.parse::<i64>().unwrap_or(0).to_ne_bytes());
-            return;
-        }
-        for (slot, character) in field.chunks_exact_mut(CHARACTER_BYTES).zip(label.chars()) {
-            slot.copy_from_slice(&u32::from(character).to_ne_bytes());
-        }
-    }
-}
-
 /// The fields of a summary record, in order and with no padding between them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
@@ -69,6 +28,8 @@ pub struct Layout {
     inputs: Vec<Column>,
     /// The fields that measurements add at the end.
     measured: Vec<&'static str>,
+    /// The catalogue's own columns, which follow those.
+    pub(super) kept: Vec<KeptColumn>,
 }
 
 impl Layout {
@@ -77,10 +38,10 @@ impl Layout {
         inputs.retain(|column| ALWAYS.contains(column) || column.follows_from(columns));
         // x0 goes into the sign of a. If it were kept too, reading the summary back would apply it twice.
         inputs.retain(|&column| column != Column::X0);
-        Self { id, inputs, measured }
+        Self { id, inputs, measured, kept: Vec::new() }
     }
 
-    /// The names and NumPy types of the fields, as `numpy.dtype` takes them.
+    /// The names and NumPy types of the run's own fields, as `numpy.dtype` takes them.
     pub fn fields(&self) -> Vec<(&'static str, String)> {
         let mut fields = Vec::new();
         fields.extend(self.id.map(|id| ("id", id.numpy_type())));
@@ -93,6 +54,14 @@ impl Layout {
         fields
     }
 
+    /// The [`Self::fields`], and after them the columns that a catalogue was asked to keep.
+    pub fn all_fields(&self) -> Vec<(&str, String)> {
+        let kept = self.kept.iter().map(|column| (column.name.as_str(), column.numpy_type()));
+        let mut fields: Vec<(&str, String)> = self.fields();
+        fields.extend(kept);
+        fields
+    }
+
     /// The names and NumPy types of the fields of a [`State`], the record of `trajectories.npy`.
     pub fn state_fields() -> Vec<(&'static str, String)> {
         State::FIELDS.map(float_field).into()
@@ -100,6 +69,10 @@ impl Layout {
 
     /// The size of one record.
     pub fn record_bytes(&self) -> usize {
+        self.own_bytes() + self.kept.iter().map(KeptColumn::bytes).sum::<usize>()
+    }
+
+    fn own_bytes(&self) -> usize {
         let floats = self.inputs.len() + State::FIELDS.len() + WHOLE_PATH.len() + self.measured.len();
         self.id_bytes() + size_of::<i32>() + size_of::<u32>() + floats * size_of::<f64>()
     }
@@ -107,7 +80,7 @@ impl Layout {
     /// Where in a record the field `name` of a measurement starts, if there is one.
     pub(super) fn measured_offset(&self, name: &str) -> Option<usize> {
         let position = self.measured.iter().position(|&field| field == name)?;
-        Some(self.record_bytes() - (self.measured.len() - position) * size_of::<f64>())
+        Some(self.own_bytes() - (self.measured.len() - position) * size_of::<f64>())
     }
 
     /// Fills a zeroed `record`. `measured` has a value for each field that measurements add.
@@ -124,6 +97,9 @@ impl Layout {
         put(&mut rest, bytemuck::bytes_of(&inspiral.end));
         put(&mut rest, bytemuck::bytes_of(&WHOLE_PATH.map(|(_, get)| get(inspiral))));
         put(&mut rest, bytemuck::cast_slice(measured));
+        for (column, cell) in self.kept.iter().zip(&row.kept) {
+            column.pack(cell, rest.split_off_mut(..column.bytes()).expect("the record has every field"));
+        }
     }
 
     fn id_bytes(&self) -> usize {

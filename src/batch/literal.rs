@@ -22,6 +22,11 @@ impl Literal {
         let literal = parser.literal(0)?;
         parser.rest.trim().is_empty().then_some(literal)
     }
+
+    /// The items of a tuple or a list. Any other literal has none.
+    pub fn items(&self) -> &[Self] {
+        if let Self::Sequence(items) = self { items } else { &[] }
+    }
 }
 
 struct Parser<'a> {

@@ -26,6 +26,8 @@ mod cosmology;
 mod findings;
 mod input;
 mod job;
+mod kept;
+mod label;
 mod layout;
 mod literal;
 mod measurement;
@@ -47,9 +49,13 @@ mod waveforms;
 pub use array::ArrayShape;
 pub use column::Column;
 pub use findings::{Findings, SpinFindings};
-pub use input::{Axis, Input, Rows, read_noise_curve};
+pub use input::{
+    Axis, ColumnOptions, Conversion, Input, Rows, few_orientation_warning, noise_curve_in_units,
+    other_unit_in_name, read_noise_curve,
+};
 pub use job::{Job, Progress};
-pub use layout::{IdType, Layout};
+pub use label::IdType;
+pub use layout::Layout;
 pub use merge::merge;
 pub use output::{COVARIANCE, Manifest, Results, StoredWaveform, check_destination};
 #[cfg(feature = "plot")]
@@ -58,7 +64,7 @@ pub use report::Report;
 pub use row::{Fault, Row};
 pub use row_waveform::RowWaveform;
 pub use run::run;
-pub use sensitivity::Sensitivity;
+pub use sensitivity::{Sensitivity, noise_warning};
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};
 pub use view::{Overview, ShowOptions, export, show};

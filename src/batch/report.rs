@@ -31,6 +31,15 @@ impl Report {
         Self::new(folder, manifest, rows)
     }
 
+    /// What the user should know about the folder and the results.
+    pub fn warnings(&self) -> Vec<String> {
+        self.mending_warning().into_iter().chain(self.manifest.warnings()).collect()
+    }
+
+    pub(crate) fn mending_warning(&self) -> Option<String> {
+        self.mended.as_ref().map(|damage| format!("{damage}; it has been made again"))
+    }
+
     /// A line for each status and each flag that occurs.
     fn write_counts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Manifest { rows, counts, statuses, flags, .. } = &self.manifest;

@@ -51,6 +51,8 @@ pub struct Row {
     malformed: Option<Box<Fault>>,
     /// Cells that cannot be read, and why. They are a fault only if their value is needed.
     bad_cells: Vec<(Column, String)>,
+    /// The cells that are copied into the summary.
+    pub(super) kept: Vec<String>,
 }
 
 impl Row {
@@ -64,6 +66,7 @@ impl Row {
             presence: [Presence::Absent; Column::COUNT],
             malformed: None,
             bad_cells: Vec::new(),
+            kept: Vec::new(),
         }
     }
 
@@ -81,6 +84,17 @@ impl Row {
     /// Notes that the input has this column, and that the row's cell is blank.
     pub(super) fn leave_blank(&mut self, column: Column) {
         self.presence[column as usize] = Presence::Blank;
+    }
+
+    /// Blanks the parts of the start that a run solved for, which its summary holds beside the given ones.
+    pub(super) fn forget_solved_start(&mut self) {
+        if self.stated(Column::TimeToPlunge).is_none() {
+            return;
+        }
+        self.leave_blank(Column::P0);
+        if self.stated(Column::EFinal).is_some() {
+            self.leave_blank(Column::E0);
+        }
     }
 
     /// Notes that a cell holds no number.
@@ -299,7 +313,7 @@ impl Row {
     }
 
     fn start_fault(&self) -> Fault {
-        match Column::first_missing_of_start(|column| self.stated(column).is_some()) {
+        match Column::missing_of_start(|column| self.stated(column).is_some()).next() {
             Some(column) if self.get(column).is_some() => {
                 let cause = format!("{} is NaN: it must be a finite number", column.name());
                 Fault { status: Status::NotFinite, cause }

@@ -76,7 +76,7 @@ pub(super) fn run_task(
     let plan = plan(input, job, task, &folder);
     let total = plan.rows();
     let mut go_on = || progress(Progress { done: 0, total });
-    let opened = output::open(folder, plan, &task.arrays(), &[input.path()], job.force, &mut go_on)?;
+    let opened = output::open(folder, plan, &task.arrays(), input.file().as_slice(), job.force, &mut go_on)?;
     let (writer, mended) = match opened {
         Opened::Finished(manifest) => return Ok(Report::unchanged(&out, *manifest)),
         Opened::Unfinished { writer, damage } => (writer, damage),

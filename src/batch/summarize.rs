@@ -5,14 +5,16 @@ use rayon::prelude::*;
 use super::array::{ArrayData, ArrayShape, ArrayType};
 use super::column::Column;
 use super::findings::Findings;
+use super::input::Input;
 use super::job::Job;
-use super::layout::{IdType, Layout};
+use super::label::IdType;
+use super::layout::Layout;
 use super::measurement::{Measured, Measurement, measurements};
 use super::output::{SUMMARY, Settings, TRAJECTORIES};
 use super::row::{Fault, Row};
 use super::runner::{Computed, Queued, Task};
 use super::tally::Tally;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::inspiral::{Begun, Evolver, Flags, Inspiral, Start, State, Status, System};
 
 /// The most rows of a block. They are enough to keep a GPU or many cores busy.
@@ -62,6 +64,23 @@ impl Summarizer {
         require!(job.fisher.is_some() || !job.covariance, "covariance matrices need the option fisher");
         job.require_fisher_columns(columns)?;
         Self::with_measurements(job, columns, id, measurements(job, columns))
+    }
+
+    /// Prepares for the rows of `input`, and for the columns that it keeps. It fails if the input lacks
+    /// what the job needs.
+    pub fn for_input(job: &Job, input: &Input) -> Result<Self> {
+        let in_file = |error| Error::Input(format!("{}: {error}", input.path().display()));
+        let needs_distance = job.noise.is_some() || job.fisher.is_some();
+        if needs_distance {
+            input.require_no_unread_distance()?;
+        }
+        job.require_fisher_columns(input.columns()).map_err(in_file)?;
+        if needs_distance {
+            input.require(Column::Distance, "an SNR")?;
+        }
+        let mut summarizer = Self::new(job, input.columns(), input.id_type())?;
+        summarizer.layout.kept = input.kept().to_vec();
+        Ok(summarizer)
     }
 
     pub(super) fn with_measurements(
@@ -265,7 +284,7 @@ impl Task for Summarizer {
     fn arrays(&self) -> Vec<ArrayType> {
         let summary = ArrayShape::new(SUMMARY, &[]);
         let mut arrays =
-            vec![ArrayType::of_records(summary, &self.layout.fields(), self.layout.record_bytes())];
+            vec![ArrayType::of_records(summary, &self.layout.all_fields(), self.layout.record_bytes())];
         if self.samples() > 0 {
             let trajectories = ArrayShape::new(TRAJECTORIES, &[self.samples()]);
             arrays.push(ArrayType::of_records(trajectories, &Layout::state_fields(), size_of::<State>()));

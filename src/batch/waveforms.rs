@@ -40,6 +40,7 @@ pub fn waveforms(
     sampling.check()?;
     require!(job.noise.is_none(), "a run of waveforms takes no noise curve");
     require!(job.fisher.is_none() && !job.covariance, "a run of waveforms gives no Fisher matrices");
+    input.require_all_read_for_waveforms()?;
     input.require(Column::Distance, "a waveform")?;
     let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
     let folder = Folder::lock(out, Kind::Waveforms)?;

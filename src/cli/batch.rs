@@ -1,11 +1,11 @@
-//! What the commands that write a run share: the input, the folder, the progress bar and the report.
+//! What the commands that write a run share: the folder, the progress bar and the report.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::print;
 use super::progress::Meter;
-use crate::batch::{Findings, Input, Progress, Report};
+use crate::batch::{Progress, Report};
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub(super) struct Destination {
 
 impl Destination {
     pub fn print(&self, report: &Report) {
-        if let Some(warning) = report.manifest.findings().and_then(Findings::warning) {
+        for warning in report.manifest.warnings() {
             print::warning(&warning);
         }
         if self.json {
@@ -32,15 +32,6 @@ impl Destination {
             print::line(&report.to_string());
         }
     }
-}
-
-/// Opens a catalogue or a population, and prints the warnings about it.
-pub(super) fn open_input(path: &Path) -> Result<Input> {
-    let input = Input::open(path)?;
-    for warning in input.warnings() {
-        print::warning(&format!("{}: {warning}", path.display()));
-    }
-    Ok(input)
 }
 
 /// Gives `work` a progress callback that feeds the `meter`, and warns if the work had to mend its folder.
@@ -52,8 +43,8 @@ pub(super) fn with_meter(
         meter.set(progress.done, progress.total);
         ControlFlow::Continue(())
     })?;
-    if let Some(damage) = &report.mended {
-        meter.warn(&format!("{damage}; it has been made again"));
+    if let Some(warning) = report.mending_warning() {
+        meter.warn(&warning);
     }
     Ok(report)
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 
-use crate::batch::{Sensitivity, read_noise_curve};
+use super::print;
+use crate::batch::{Sensitivity, noise_warning, read_noise_curve};
 use crate::{Error, FisherOptions, NoiseCurve, Parameter, Result};
 
 #[derive(clap::Args)]
@@ -20,7 +21,8 @@ pub(super) struct Detection {
     /// Add to LISA's noise the galactic foreground that is left after a mission this long
     #[arg(long, value_name = "YEARS", requires = "snrs", conflicts_with = "noise")]
     foreground: Option<f64>,
-    /// A noise curve in place of LISA's: two columns, Hz and sky-averaged one-sided PSD
+    /// A noise curve in place of LISA's: the frequency and the sky-averaged one-sided PSD, in Hz and 1/Hz
+    /// unless its header states other units or an ASD
     #[arg(long, value_name = "FILE", requires = "snrs")]
     noise: Option<PathBuf>,
     /// Add the errors of thirteen parameters, from a Fisher matrix; implies --snr, and needs the four angles
@@ -46,10 +48,14 @@ impl Detection {
         if !self.snr && !self.fisher {
             return Ok(None);
         }
-        match &self.noise {
-            Some(path) => read_noise_curve(path).map(Some),
-            None => self.sensitivity.unwrap_or_default().curve(self.foreground).map(Some),
+        let Some(path) = &self.noise else {
+            return self.sensitivity.unwrap_or_default().curve(self.foreground).map(Some);
+        };
+        let curve = read_noise_curve(path)?;
+        if let Some(warning) = noise_warning(&curve) {
+            print::warning(&format!("{}: {warning}", path.display()));
         }
+        Ok(Some(curve))
     }
 
     /// The options of the Fisher matrices, if they are asked for.

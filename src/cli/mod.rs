@@ -2,6 +2,7 @@
 
 mod batch;
 mod bench;
+mod columns;
 mod command;
 mod detection;
 mod devices;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::batch::{Destination, open_input, with_bar};
+use super::batch::{Destination, with_bar};
+use super::columns::Columns;
 use super::detection::Detection;
 use super::evolution::Evolution;
 use super::machine::Machine;
@@ -12,10 +13,15 @@ use crate::{Backend, Error, Options, Precision, Result, Shard};
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct Args {
-    /// A catalogue (CSV, or NPY with named fields) or a population (TOML)
+    /// A catalogue (text such as CSV or ECSV, or NPY) or a population (TOML)
     input: PathBuf,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    columns: Columns,
+    /// Copy these columns of the catalogue into the summary; "all" copies every one that is not read
+    #[arg(long, alias = "carry", value_name = "NAME,...", value_delimiter = ',')]
+    keep: Vec<String>,
     /// Also keep each inspiral's state at N equally spaced times
     #[arg(long, value_name = "N", default_value_t = 0)]
     samples: usize,
@@ -39,7 +45,6 @@ pub(super) fn run(args: Args) -> Result<()> {
     let table = args.evolution.table()?;
     let noise = args.detection.noise_curve()?;
     let fisher = args.detection.fisher_options()?;
-    let input = open_input(&args.input)?;
 
     let mut job = Job {
         noise,
@@ -49,6 +54,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         force: destination.force,
         ..Job::new(table, options, Backend::cpu())
     };
+    let input = args.columns.open(&args.input, &args.keep, job.needed_columns())?;
     let report = args.machine.run(args.precision, job.workload(input.len()), |backend| {
         job.backend = backend.clone();
         with_bar(|progress| batch::run(&input, &job, &destination.out, progress))

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::batch::{open_input, with_meter};
+use super::batch::with_meter;
+use super::columns::Columns;
 use super::evolution::Evolution;
 use super::machine::Machine;
 use super::print;
@@ -17,6 +18,8 @@ pub(super) struct Args {
     /// A catalogue or population, in place of the options of one system
     #[arg(value_name = "CATALOGUE", conflicts_with = "OneSystem")]
     catalogue: Option<PathBuf>,
+    #[command(flatten)]
+    columns: Columns,
     #[command(flatten)]
     system: OneSystem,
     /// The NPY file, beside which FILE.json gets dt and the parameters; for a catalogue, the folder that gets one file a row
@@ -54,6 +57,7 @@ const NO_THETA: [&str; 5] = ["catalogue", "qS", "phiS", "qK", "phiK"];
 
 // The columns of a catalogue, as the options of one system.
 #[derive(clap::Args)]
+#[group(conflicts_with = "Columns")]
 struct OneSystem {
     /// Mass of the primary, in solar masses
     #[arg(long, required_unless_present = "catalogue")]
@@ -147,7 +151,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     let table = args.evolution.table()?;
     args.sampling().check()?;
     let row = args.system.row()?;
-    let input = args.catalogue.as_deref().map(open_input).transpose()?;
+    let open = |path| args.columns.open(path, &[], vec![Column::Distance]);
+    let input = args.catalogue.as_deref().map(open).transpose()?;
     let workload = Workload::Waveforms(input.as_ref().map_or(1, Input::len));
     args.machine.run(Precision::Double, workload, |backend| {
         let mut job = Job::new(table, args.evolution.options(), backend.clone());

@@ -3,12 +3,7 @@
 use kerrspiral::batch::IdType;
 use kerrspiral::{Start, System};
 
-use crate::support::{Scratch, all_rows, assert_says, population};
-
-fn npy(descr: &str, rows: u64, data: &[u8]) -> Vec<u8> {
-    let header = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': ({rows},), }}\n");
-    [&b"\x93NUMPY\x01\x00"[..], &(header.len() as u16).to_le_bytes(), header.as_bytes(), data].concat()
-}
+use crate::support::{Scratch, all_rows, assert_says, npy, population};
 
 const MIXED: &str = "[('M1', '>f8'), ('m2', '<u1'), ('a', '>f4'), ('', '|V3'), ('p0', '<f4'), ('e0', '<f8'), \
                      ('x0', '>i2'), ('sky', '<f8', (2,)), ('id', 'ID')]";
@@ -24,7 +19,7 @@ fn mixed(id_type: &str, id: &[u8]) -> Vec<u8> {
         &(-1i16).to_be_bytes(),
         &[0; 16],
     ];
-    npy(&MIXED.replace("ID", id_type), 1, &[&numbers.concat(), id].concat())
+    npy(&MIXED.replace("ID", id_type), "1,", false, &[&numbers.concat(), id].concat())
 }
 
 #[test]
@@ -50,7 +45,7 @@ fn arrays_that_are_no_catalogue_are_refused() {
     let (scratch, whole) = (Scratch::new(), mixed("|S1", b"x"));
     assert_says(&scratch.refusal("in.npy", &whole[..whole.len() - 1]), "cut short");
     assert_says(&scratch.refusal("in.npy", &whole[..40]), "damaged NPY header");
-    assert_says(&scratch.refusal("in.npy", npy("'<f8'", 1, &[0; 8])), "no named fields");
+    assert_says(&scratch.refusal("in.npy", npy("'<f8'", "1,", false, &[0; 8])), "no named fields");
     assert_says(&scratch.refusal("in.npy", mixed("|O", b"")), "pickled");
     assert_says(&scratch.refusal("in.npy", mixed("<c8", &[0; 8])), "\"id\" has type '<c8'");
 }

@@ -166,12 +166,9 @@ fn a_header_that_would_mislead_is_refused() {
     let cases = [
         ("m1,m2,a,p0,e0,durration", "did you mean duration?"),
         ("m1,m2,a,p0,e0,chi", "did you mean chi2?"),
-        ("m1,m2,a,p0,e0,duration [days]", "another unit than [years]"),
-        ("m1,m2,a,p0,e0,duration_days", "did you mean duration?"),
         ("m1,m2,a,e0,time_to_plunj,x", "did you mean time_to_plunge?"),
         ("m1,m2,a,po,e0,x", "did you mean p0 by \"po\"?"),
         ("m1,mu,a,p0,e0,x", "did you mean m2 by \"mu\"?"),
-        ("mass_1 [kg],m2,a,p0,e0,x", "another unit than [Msun]"),
         ("mass_1_source,mass_2_source,a,p0,e0,x", "redshift is missing"),
         ("m1,m2,spin,p0,e0,chi_1", "name the same column"),
         ("m1,m2,a,p0,e0,A", "name the same column"),

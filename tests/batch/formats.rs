@@ -168,3 +168,15 @@ fn shards_of_two_versions_merge_only_if_their_results_and_fields_agree() {
     scratch.succeed(&format!("{OLD_RUN} --shard 1/2 --out new {OLD_TABLE}"));
     scratch.refuse("merge s0 new --out mixed", "different fields");
 }
+
+#[test]
+fn a_run_that_ignored_columns_which_are_now_read_is_still_the_same_run() {
+    let scratch = Scratch::new();
+    scratch.copy_stored("formats/ignored-v1", "out");
+    scratch.write("in.csv", std::fs::read(data("formats/catalogue-ignored.csv")).unwrap());
+    let table = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tables/kerr-0.1.table");
+    let output = scratch.command("run in.csv --out out").arg("--table").arg(table).output().unwrap();
+    assert_says(&String::from_utf8_lossy(&output.stdout), "already in");
+    scratch.succeed("run in.csv --out out --force");
+    assert_eq!(scratch.results("out").values(["distance"], 0).unwrap(), [0.5]);
+}

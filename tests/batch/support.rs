@@ -34,6 +34,13 @@ pub fn quick_survey(count: u64) -> String {
     )
 }
 
+/// An NPY file. `descr` and `shape` are as Python writes them, the second without its brackets.
+pub fn npy(descr: &str, shape: &str, is_fortran_order: bool, data: &[u8]) -> Vec<u8> {
+    let order = if is_fortran_order { "True" } else { "False" };
+    let header = format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': ({shape}), }}\n");
+    [&b"\x93NUMPY\x01\x00"[..], &(header.len() as u16).to_le_bytes(), header.as_bytes(), data].concat()
+}
+
 pub fn all_rows(input: &Input) -> Vec<Row> {
     input.rows(0..input.len()).unwrap().next_block(usize::MAX).unwrap()
 }

@@ -8,6 +8,9 @@ use crate::error::{Error, Result, require};
 /// A user's text is cut to this length, so that a message still fits on one line of a terminal.
 const MAX_QUOTED_CHARACTERS: usize = 40;
 
+/// A message lists at most this many columns.
+const MAX_LISTED: usize = 20;
+
 /// Fails unless `path` is an ordinary file. Inputs are read more than once, which a pipe does not allow.
 pub(super) fn require_file(path: &Path) -> Result<Metadata> {
     let name = path.display();
@@ -30,4 +33,13 @@ pub(super) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// The first of the `items`, with commas between them.
+pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<_> = items.into_iter().take(MAX_LISTED + 1).collect();
+    if let Some(surplus) = items.get_mut(MAX_LISTED) {
+        *surplus = "...".to_owned();
+    }
+    items.join(", ")
 }

@@ -1,27 +1,25 @@
 //! Where rows come from: a text catalogue, an NPY catalogue or a population.
 
 mod array;
-mod cells;
-mod distribution;
-mod grid;
-mod header;
+mod census;
+mod columns;
+mod format;
 mod labels;
-mod lines;
 mod messages;
-mod names;
 mod noise;
 mod number;
 mod population;
 mod reader;
-mod role;
+mod record;
 mod spelling;
 mod survey;
 mod text;
-mod unused;
-mod values;
-mod volume;
+mod units;
 
-pub use grid::Axis;
-pub use noise::read_noise_curve;
+pub use census::few_orientation_warning;
+pub use columns::{ColumnOptions, other_unit_in_name};
+pub use noise::{noise_curve_in_units, read_noise_curve};
+pub use population::Axis;
 pub use reader::{Input, Rows};
 pub use survey::Source;
+pub use units::Conversion;

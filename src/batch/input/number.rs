@@ -57,6 +57,10 @@ impl DecimalMark {
     }
 }
 
+pub(super) fn is_number(cell: &[u8]) -> bool {
+    matches!(DecimalMark::default().parse(cell), Cell::Number(_))
+}
+
 /// White space, a space of zero width, or the apostrophe with which a spreadsheet marks text.
 fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\'')

@@ -162,6 +162,11 @@ impl Manifest {
         self.findings.as_ref()
     }
 
+    /// What the user should know about the run's SNRs.
+    pub fn warnings(&self) -> Vec<String> {
+        self.findings.iter().flat_map(|findings| findings.warnings(self.counts.ran())).collect()
+    }
+
     /// Whether the run's Fisher matrices hold this parameter fixed.
     pub fn holds(&self, parameter: Parameter) -> bool {
         let held = self.plan.settings.get("hold").and_then(Value::as_array);

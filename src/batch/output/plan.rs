@@ -105,7 +105,7 @@ impl Plan {
     pub fn difference(&self, other: &Self) -> Option<String> {
         if self.input.fingerprint != other.input.fingerprint || self.input.rows != other.input.rows {
             return Some(format!(
-                "the inputs differ in content ({} and {})",
+                "the inputs differ in content, or in how their columns are read ({} and {})",
                 self.input.name, other.input.name
             ));
         }

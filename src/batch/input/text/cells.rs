@@ -1,10 +1,12 @@
 //! Splitting a line into cells.
 
+use std::ops::Range;
+
 use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Separator {
+pub(in crate::batch) enum Separator {
     Byte(u8),
     /// Any run of spaces and tabs.
     Blanks,
@@ -29,11 +31,13 @@ impl Separator {
 }
 
 /// The cells of the line that was split last.
-pub(super) struct Cells {
+pub(in crate::batch) struct Cells {
     separator: Separator,
     unquoter: csv_core::Reader,
     bytes: Vec<u8>,
     spans: Vec<(usize, usize)>,
+    /// Between blanks, the bytes of the line that each cell took, with its quotes.
+    places: Vec<Range<usize>>,
 }
 
 impl Cells {
@@ -43,31 +47,96 @@ impl Cells {
             Separator::Blanks => b' ',
         };
         let unquoter = ReaderBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build();
-        Self { separator, unquoter, bytes: Vec::new(), spans: Vec::new() }
+        Self { separator, unquoter, bytes: Vec::new(), spans: Vec::new(), places: Vec::new() }
     }
 
     /// Splits `line`. Returns false if it ends inside quotes, and then splits it as if it had none.
     pub fn split(&mut self, line: &[u8]) -> bool {
         let has_quotes = memchr::memchr(b'"', line).is_some();
-        let is_unquoted = has_quotes && self.split_quoted(line);
-        if !is_unquoted {
-            self.split_plain(line);
-        }
-        if self.separator == Separator::Blanks {
-            self.drop_padding(line, is_unquoted);
+        let is_unquoted = has_quotes
+            && match self.separator {
+                Separator::Blanks => self.split_at_blanks(line, true),
+                Separator::Byte(_) => self.split_quoted(line),
+            };
+        match self.separator {
+            _ if is_unquoted => {}
+            Separator::Blanks => _ = self.split_at_blanks(line, false),
+            Separator::Byte(_) => self.split_plain(line),
         }
         is_unquoted || !has_quotes
     }
 
-    /// Drops the empty cells that a run of blanks leaves, and keeps those that were written as `""`.
-    fn drop_padding(&mut self, line: &[u8], is_unquoted: bool) {
-        let mut raw_cells = line.split(|&byte| Separator::Blanks.matches(byte));
-        // If a quoted cell holds a blank, the raw cells no longer match the spans one for one.
-        let is_aligned = is_unquoted && raw_cells.clone().count() == self.spans.len();
-        self.spans.retain(|(start, end)| {
-            let is_empty_quotes = is_aligned && raw_cells.next() == Some(b"\"\"");
-            is_empty_quotes || start < end
-        });
+    /// Returns false if a quote is not closed. A cell keeps its place in `bytes`, so that neighbours can be joined.
+    fn split_at_blanks(&mut self, line: &[u8], reads_quotes: bool) -> bool {
+        self.spans.clear();
+        self.places.clear();
+        self.bytes.clear();
+        self.bytes.extend_from_slice(line);
+        let mut next = 0;
+        while let Some(gap) = line[next..].iter().position(|&byte| !Separator::Blanks.matches(byte)) {
+            let start = next + gap;
+            let mut end = start;
+            next = start;
+            if reads_quotes && line[start] == b'"' {
+                let Some(ends) = self.unquote(line, start) else { return false };
+                (end, next) = ends;
+            }
+            let rest = &line[next..];
+            let length = memchr::memchr2(b' ', b'\t', rest).unwrap_or(rest.len());
+            self.bytes[end..end + length].copy_from_slice(&rest[..length]);
+            next += length;
+            self.spans.push((start, end + length));
+            self.places.push(start..next);
+        }
+        true
+    }
+
+    /// Copies what the quotes at `start` hold. Returns the end of the copy, and that of the quotes.
+    fn unquote(&mut self, line: &[u8], start: usize) -> Option<(usize, usize)> {
+        let mut end = start;
+        let mut next = start + 1;
+        loop {
+            let byte = *line.get(next)?;
+            next += 1;
+            if byte == b'"' {
+                if line.get(next) != Some(&b'"') {
+                    return Some((end, next));
+                }
+                next += 1;
+            }
+            self.bytes[end] = byte;
+            end += 1;
+        }
+    }
+
+    /// Where the cells stand in a line that was split at blanks.
+    pub fn places(&self) -> &[Range<usize>] {
+        &self.places
+    }
+
+    /// Puts each cell into its one of the rising `columns`, of which there are `count`. Cells of the same
+    /// column are joined.
+    pub fn rearrange(&mut self, columns: &[usize], count: usize) {
+        let mut spans = vec![None; count];
+        for (&(start, end), &column) in self.spans.iter().zip(columns) {
+            spans[column].get_or_insert((start, end)).1 = end;
+        }
+        self.spans = spans.into_iter().map(Option::unwrap_or_default).collect();
+    }
+
+    /// Takes these bytes of `line` as the cells.
+    pub fn cut(&mut self, line: &[u8], fields: &[Range<usize>]) {
+        line.clone_into(&mut self.bytes);
+        self.spans.clear();
+        self.spans
+            .extend(fields.iter().map(|field| (field.start.min(line.len()), field.end.min(line.len()))));
+    }
+
+    /// Empties a cell.
+    pub fn clear(&mut self, position: usize) {
+        if let Some(span) = self.spans.get_mut(position) {
+            *span = (0, 0);
+        }
     }
 
     fn split_plain(&mut self, line: &[u8]) {
@@ -96,21 +165,25 @@ impl Cells {
         result == ReadRecordResult::Record && read == input.len()
     }
 
-    /// The line as the CSV parser needs it: with one kind of separator, and with its end.
+    /// The line as the CSV parser needs it, with its end.
     fn prepare_for_unquoter(&self, line: &[u8]) -> Vec<u8> {
         let mut input = Vec::with_capacity(line.len() + 1);
         for &byte in line {
             // The parser sees a quote only at the very start of a cell, so spaces before it are removed.
-            if byte == b'"' && self.separator != Separator::Blanks {
+            if byte == b'"' {
                 let unpadded = input.iter().rposition(|&before| before != b' ').map_or(0, |last| last + 1);
                 if unpadded == 0 || self.separator.matches(input[unpadded - 1]) {
                     input.truncate(unpadded);
                 }
             }
-            input.push(if self.separator == Separator::Blanks && byte == b'\t' { b' ' } else { byte });
+            input.push(byte);
         }
         input.push(b'\n');
         input
+    }
+
+    pub fn separator(&self) -> Separator {
+        self.separator
     }
 
     pub fn len(&self) -> usize {
@@ -137,12 +210,12 @@ impl Cells {
 }
 
 /// What follows the mark of a comment line or a Markdown fence, or `None` if the line has no such mark.
-pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
+pub(in crate::batch) fn comment(line: &[u8]) -> Option<&[u8]> {
     let line = line.trim_ascii_start();
     [&b"#"[..], b"%", b"//", b"```"].into_iter().find_map(|mark| line.strip_prefix(mark))
 }
 
 /// Whether a line is empty, an empty row of a spreadsheet, a rule under a header, or DOS's end mark.
-pub(super) fn is_blank(line: &[u8]) -> bool {
+pub(in crate::batch) fn is_blank(line: &[u8]) -> bool {
     line.iter().all(|byte| b" \t,;|\"-=+:\x1a\xc2\xa0".contains(byte))
 }

@@ -8,14 +8,14 @@ use rayon::prelude::*;
 use toml::Table;
 
 use super::grid::Axis;
-use super::lines::{Line, Lines};
-use super::messages::quoted;
-use super::names::Names;
-use super::role::{Role, roles};
-use super::spelling::normalise;
-use super::survey::Survey;
-use super::values::{MAX_ROWS, Values, orientation, unknown, values, whole_number};
+use super::values::{MAX_ROWS, Values, orientation, values, whole_number};
 use crate::batch::column::{Column, STARTS};
+use crate::batch::input::columns::{ColumnOptions, Heading, Names, Remarks, Role, Roles, correction};
+use crate::batch::input::messages::quoted;
+use crate::batch::input::spelling::{is_misspelling, normalise};
+use crate::batch::input::survey::Survey;
+use crate::batch::input::text::{Line, Lines};
+use crate::batch::input::units::Conversion;
 use crate::batch::row::Row;
 use crate::error::{Error, Result, require};
 
@@ -28,21 +28,28 @@ const DRAWN_TOGETHER: usize = 1024;
 /// How many rows enter the checksum. Stored runs hold such checksums, so this number must not change.
 const CHECKSUM_ROWS: u64 = 1024;
 
-pub(super) struct Population {
+pub(in crate::batch) struct Population {
     seed: u64,
     columns: Vec<(Column, Values)>,
+    /// The step from each column's unit to ours.
+    conversions: Vec<Conversion>,
 }
 
 impl Population {
-    pub fn open(path: &Path) -> Result<(Self, Survey)> {
-        let table = read_table(path)?;
-        let keys: Vec<_> = table.keys().collect();
+    pub fn open(path: &Path, options: &ColumnOptions) -> Result<(Self, Survey)> {
+        Self::parse(&read_text(path)?, options)
+    }
+
+    pub fn parse(text: &str, options: &ColumnOptions) -> Result<(Self, Survey)> {
+        options.require_none()?;
+        let table: Table = text.parse().map_err(|error| syntax_error(text, &error))?;
+        let keys: Vec<_> = table.keys().map(|key| Heading::new(key)).collect();
         let mut count = None;
         let mut seed = None;
         let mut angles = None;
         let mut columns = Vec::new();
-        let mut column_keys = Vec::new();
-        for ((key, value), role) in table.iter().zip(roles(&keys)) {
+        let mut headings = Vec::new();
+        for ((key, value), role) in table.iter().zip(Roles::new(&keys).roles) {
             let in_key = |error| Error::Input(format!("{key}: {error}"));
             match (normalise(key).as_str(), role) {
                 ("count", _) if count.is_none() => {
@@ -54,37 +61,42 @@ impl Population {
                 ("orientation", _) if angles.is_none() => angles = Some(orientation(value).map_err(in_key)?),
                 (_, Role::Number(column)) => {
                     columns.push((column, values(column, value).map_err(in_key)?));
-                    column_keys.push(key.as_str());
+                    headings.push(Heading::new(key));
                 }
                 _ => return Err(unknown_key(key)),
             }
         }
+        read_comments(text, &mut headings);
         for (column, distribution) in angles.unwrap_or_default() {
             // An angle that has a key of its own keeps it.
             if columns.iter().all(|(given, _)| *given != column) {
                 columns.push((column, Values::Drawn(distribution)));
-                column_keys.push(column.name());
+                headings.push(Heading::new(column.name()));
             }
         }
-        let names = Names::new(&column_keys)?;
+        let names = Names::new(headings, options)?;
         names.require_all_used()?;
         let starts = Column::START.iter().filter(|column| names.columns.contains(column)).count();
         require!(starts == 2, "the start is stated twice: give only {STARTS}");
         let is_random = columns.iter().any(|(_, values)| matches!(values, Values::Drawn(_)));
         require!(seed.is_some() || !is_random, "seed is missing: random draws need one, such as seed = 1");
 
-        let population = Self { seed: seed.unwrap_or(0), columns };
+        let population = Self { seed: seed.unwrap_or(0), columns, conversions: names.conversions.clone() };
         let rows = row_count(count, &population.grid())?;
         let checksum = population.checksum();
-        Ok((population, Survey { names, rows, checksum, id_type: None, warnings: Vec::new() }))
+        Ok((population, Survey::new(names, rows, checksum)))
     }
 
     /// The axes in the order written. The last varies fastest.
     pub fn grid(&self) -> Vec<Axis> {
         let mut axes = Vec::new();
-        for (_, values) in &self.columns {
+        for ((_, values), unit) in self.columns.iter().zip(&self.conversions) {
             if let Values::Grid(axis) = values {
-                axes.push(axis.clone());
+                axes.push(Axis {
+                    first: unit.apply(axis.first),
+                    last: unit.apply(axis.last),
+                    ..axis.clone()
+                });
             }
         }
         axes
@@ -119,19 +131,19 @@ impl Population {
     fn fill_together(&self, rows: &mut [Row]) {
         // How many rows apart the neighbouring points of an axis are.
         let mut stride = 1;
-        for &(column, ref values) in self.columns.iter().rev() {
+        for (&(column, ref values), unit) in self.columns.iter().zip(&self.conversions).rev() {
             match values {
-                Values::Fixed(value) => rows.iter_mut().for_each(|row| row.set(column, *value)),
+                Values::Fixed(value) => rows.iter_mut().for_each(|row| row.set(column, unit.apply(*value))),
                 Values::Grid(axis) => {
                     for row in rows.iter_mut() {
-                        row.set(column, axis.value(row.index / stride % axis.points));
+                        row.set(column, unit.apply(axis.value(row.index / stride % axis.points)));
                     }
                     stride *= axis.points;
                 }
                 Values::Drawn(distribution) => {
                     let mut random = self.random_stream(column, rows[0].index);
                     for row in rows.iter_mut() {
-                        row.set(column, distribution.draw(random.next_u64()));
+                        row.set(column, unit.apply(distribution.draw(random.next_u64())));
                     }
                 }
             }
@@ -152,9 +164,32 @@ impl Population {
 }
 
 fn unknown_key(key: &str) -> Error {
-    let mut known = vec!["count", "seed", "orientation"];
-    known.extend(Column::ALL.iter().map(|column| column.name()));
-    unknown("key", key, &known)
+    let settings = ["count", "seed", "orientation"];
+    let setting =
+        settings.iter().find(|setting| is_misspelling(key, setting)).map(|&setting| setting.to_owned());
+    let advice = match setting.or_else(|| Column::ALL.iter().find_map(|&column| correction(key, column))) {
+        Some(likely) => format!("did you mean {likely}?"),
+        None => {
+            let columns = Column::ALL.iter().map(|column| column.name());
+            format!("use one of {}", settings.into_iter().chain(columns).collect::<Vec<_>>().join(", "))
+        }
+    };
+    Error::Input(format!("unknown key {}: {advice}", quoted(key)))
+}
+
+/// Gives the keys the units that comments state, as in `distance = 500  # Mpc`.
+fn read_comments(text: &str, headings: &mut [Heading]) {
+    let mut remarks = Remarks::default();
+    for (number, line) in (1..).zip(text.lines()) {
+        let Some((entry, comment)) = line.split_once('#') else { continue };
+        let sentence = match entry.split_once('=') {
+            Some((key, _)) => format!("{}: {comment}", key.trim()),
+            // A key that is commented out says nothing about the ones in use.
+            None if comment.contains('=') => continue,
+            None => comment.to_owned(),
+        };
+        remarks.read(&sentence, &format!("line {number}"), headings);
+    }
 }
 
 /// The number of rows, which either `count` or the grid gives.
@@ -169,7 +204,7 @@ fn row_count(count: Option<u64>, grid: &[Axis]) -> Result<u64> {
     Ok(rows)
 }
 
-fn read_table(path: &Path) -> Result<Table> {
+fn read_text(path: &Path) -> Result<String> {
     let mut lines = Lines::open(path)?;
     let mut line = Line::default();
     let mut text = String::new();
@@ -180,7 +215,7 @@ fn read_table(path: &Path) -> Result<Table> {
         text.push('\n');
         require!(text.len() <= MAX_FILE_BYTES, "the population is over the limit of {MAX_FILE_BYTES} bytes");
     }
-    text.parse().map_err(|error| syntax_error(&text, &error))
+    Ok(text)
 }
 
 /// Describes a TOML error in one line.

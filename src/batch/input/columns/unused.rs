@@ -3,15 +3,15 @@
 //! A catalogue may hold more than a run needs, such as the masses in both frames. The columns that
 //! describe a source as a survey does must then never change its results or get it refused.
 
-use super::role::{Role, is_unit, split_unit};
+use super::heading::Heading;
+use super::role::Role;
 use crate::batch::column::Column;
+use crate::batch::input::units::Dimension;
 
 /// The columns of an input, before it is decided which of them are read.
 pub(super) struct Candidates<'a> {
-    pub names: &'a [&'a str],
+    pub headings: &'a [Heading],
     pub roles: &'a [Role],
-    /// Whether each column has a type that holds numbers.
-    pub is_numeric: &'a [bool],
 }
 
 impl Candidates<'_> {
@@ -25,7 +25,7 @@ impl Candidates<'_> {
                 Some("a redshift must be one column of numbers, with no unit")
             }
             _ if Column::SKY.contains(&column) && !self.has_all_sky_angles() => {
-                Some("qS, phiS, qK and phiK are read only together, in radians")
+                Some("qS, phiS, qK and phiK are read only together, as angles")
             }
             _ => None,
         }
@@ -48,6 +48,7 @@ impl Candidates<'_> {
         let positions: Vec<_> =
             (0..self.roles.len()).filter(|&i| self.roles[i] == Role::Number(column)).collect();
         let [position] = positions[..] else { return false };
-        self.is_numeric[position] && is_unit(column, split_unit(self.names[position]).1)
+        let heading = &self.headings[position];
+        !heading.is_text && heading.conversion(Dimension::of(column)).is_ok()
     }
 }

@@ -1,6 +1,7 @@
 //! Drawing the redshifts of sources that fill the comoving volume evenly.
 
 use crate::batch::cosmology::source_density;
+use crate::quadrature::simpson_mean;
 
 /// The range of redshifts is cut into this many cells. Stored populations depend on the number, so it
 /// must not change.
@@ -22,7 +23,8 @@ impl VolumeTable {
         let redshifts: Vec<_> = (0..=CELLS).map(|border| libm::expm1(first + border as f64 * step)).collect();
         let mut integrals = vec![0.0];
         for cell in 0..CELLS {
-            integrals.push(integrals[cell] + integral(redshifts[cell], redshifts[cell + 1]));
+            let [from, to] = [redshifts[cell], redshifts[cell + 1]];
+            integrals.push(integrals[cell] + simpson_mean(source_density, from, to, to - from));
         }
         Self { redshifts, integrals }
     }
@@ -39,12 +41,6 @@ impl VolumeTable {
         let end = cube(self.redshifts[cell + 1]);
         libm::cbrt(start + part * (end - start))
     }
-}
-
-/// The integral of the density over one cell, by Simpson's rule.
-fn integral(from: f64, to: f64) -> f64 {
-    let middle = source_density(0.5 * (from + to));
-    (to - from) * (source_density(from) + 4.0 * middle + source_density(to)) / 6.0
 }
 
 fn cube(x: f64) -> f64 {

@@ -4,9 +4,9 @@ use toml::Value;
 
 use super::distribution::{Bounds, Distribution};
 use super::grid::Axis;
-use super::messages::quoted;
-use super::spelling::{closest, normalise};
 use crate::batch::column::Column;
+use crate::batch::input::messages::quoted;
+use crate::batch::input::spelling::{closest, normalise};
 use crate::error::{Error, Result, require};
 
 /// The most rows that a population, and so one axis of a grid, can have.
@@ -35,7 +35,7 @@ pub(super) enum Values {
 }
 
 /// The error for a name that is none of the `known` ones.
-pub(super) fn unknown(what: &str, name: &str, known: &[&str]) -> Error {
+fn unknown(what: &str, name: &str, known: &[&str]) -> Error {
     let advice = match closest(name, known.iter().copied()) {
         Some(likely) => format!("did you mean {likely}?"),
         None => format!("use one of {}", known.join(", ")),

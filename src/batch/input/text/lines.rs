@@ -1,46 +1,41 @@
 //! The lines of a text file, in whatever encoding and with whatever line ends it was saved.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Seek};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::{Error, Result, require};
+use crate::batch::input::format::{Content, read_error};
+use crate::error::{Result, require};
 
 /// A longer line is refused, so that a file with no line ends cannot fill the memory.
 const MAX_LINE_BYTES: usize = 1 << 20;
 
-/// How much of the start of a file is used to guess its format and its encoding.
-const SAMPLED_BYTES: u64 = 256;
+/// The first lines of a file are held in memory together, up to about this size.
+const MAX_FIRST_BYTES: usize = 16 << 20;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Files that are given by mistake, by how they begin.
-const NOT_TEXT: [(&[u8], &str); 8] = [
-    (b"PK\x03\x04", "a zip archive, such as .xlsx or .npz"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
-    (b"\x1f\x8b", "compressed with gzip"),
-    (b"\x89HDF", "an HDF5 file"),
-    (b"PAR1\x15", "a Parquet file"),
-    (b"\x93NUMPY", "an NPY file"),
-    (b"\xff\xfe\0\0", "in UTF-32"),
-    (b"\0\0\xfe\xff", "in UTF-32"),
-];
-
 /// A line without its end. It is UTF-8 unless the file is in a legacy code page, and numbers read the
 /// same in both.
 #[derive(Clone, Default)]
-pub(super) struct Line {
+pub(in crate::batch) struct Line {
     pub number: u64,
     pub bytes: Vec<u8>,
 }
 
-pub(super) struct Lines {
+impl Line {
+    pub fn text(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.bytes)
+    }
+}
+
+pub(in crate::batch) struct Lines {
     path: PathBuf,
     reader: BufReader<Box<dyn Read + Send>>,
     count: u64,
@@ -50,16 +45,15 @@ pub(super) struct Lines {
 
 impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
-        let mut file = File::open(path).map_err(Error::io(path))?;
-        let mut start = Vec::new();
-        (&mut file).take(SAMPLED_BYTES).read_to_end(&mut start).map_err(Error::io(path))?;
-        file.rewind().map_err(Error::io(path))?;
-        if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| start.starts_with(magic)) {
-            return Err(Error::Input(format!("the file is {kind}: save it as plain text in UTF-8")));
-        }
+        let content = Content::open(path)?;
+        content.require_text()?;
         let mut builder = DecodeReaderBytesBuilder::new();
-        builder.encoding(unmarked_utf16(&start)).bom_override(true).utf8_passthru(true).strip_bom(true);
-        let decoder: Box<dyn Read + Send> = Box::new(builder.build(file));
+        builder
+            .encoding(unmarked_utf16(&content.start))
+            .bom_override(true)
+            .utf8_passthru(true)
+            .strip_bom(true);
+        let decoder: Box<dyn Read + Send> = Box::new(builder.build(content.into_reader()));
         let reader = BufReader::with_capacity(BUFFER_BYTES, decoder);
         Ok(Self {
             path: path.to_owned(),
@@ -91,6 +85,18 @@ impl Lines {
         Ok(self.ahead.get(skip))
     }
 
+    /// Takes up to `count` lines, or fewer if they are very long.
+    pub fn first(&mut self, count: usize) -> Result<Vec<Line>> {
+        let mut lines = Vec::new();
+        let mut bytes = 0;
+        let mut line = Line::default();
+        while lines.len() < count && bytes < MAX_FIRST_BYTES && self.next(&mut line)? {
+            bytes += line.bytes.len();
+            lines.push(line.clone());
+        }
+        Ok(lines)
+    }
+
     /// Passes over lines that have been peeked at.
     pub fn skip(&mut self, count: usize) {
         self.ahead.drain(..count);
@@ -100,7 +106,7 @@ impl Lines {
         line.bytes.clear();
         line.number = self.count + 1;
         loop {
-            let buffer = self.reader.fill_buf().map_err(Error::io(&self.path))?;
+            let buffer = self.reader.fill_buf().map_err(read_error(&self.path))?;
             if buffer.is_empty() {
                 if line.bytes.is_empty() {
                     return Ok(false);
