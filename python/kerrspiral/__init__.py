@@ -1,8 +1,9 @@
 """Inspirals of a small spinning body into a Kerr black hole, on eccentric equatorial orbits.
 
-`inspirals` evolves any number of systems. `Trajectory` follows one spinning body, and `waveform` gives
-its strain. `load` opens the results of the command line. `orbit`, `mode` and `flux` solve one orbit in
-units of G = c = M = 1.
+`inspirals` evolves any number of systems in memory. `Trajectory` follows one spinning body, and `waveform`
+gives its strain. `run` evolves a catalogue or a population into a folder, which `load` opens and `plot`
+draws. `draw` gives a population's rows. `orbit`, `mode` and `flux` solve one orbit in units of
+G = c = M = 1.
 `kerrspiral.few` has FastEMRIWaveforms' calling conventions, and `kerrspiral.dask` runs on a cluster.
 """
 
@@ -11,6 +12,7 @@ from ._native import VERSION as __version__
 from ._noise import NoiseCurve
 from ._orbits import flux, mode, orbit, separatrix
 from ._results import FLAGS, PARAMETERS, STATUSES, Run, load
+from ._runs import draw, plot, run
 from ._table import Table
 from ._trajectory import Trajectory
 from ._waveform import waveform
@@ -26,12 +28,15 @@ __all__ = [
     "Table",
     "Trajectory",
     "__version__",
+    "draw",
     "findings",
     "flux",
     "inspirals",
     "load",
     "mode",
     "orbit",
+    "plot",
+    "run",
     "separatrix",
     "waveform",
 ]

@@ -1,19 +1,34 @@
 """Many inspirals, or one, in memory."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, cast, overload
+from typing import TYPE_CHECKING, Literal, NamedTuple, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._noise import NoiseCurve
-from ._options import DEFAULT_GAP, Fisher, Options, fisher_options, open_noise, open_table
-from ._results import PARAMETERS
+from ._options import DEFAULT_GAP, Fisher, Options, RunKeywords, open_noise, run_options
+from ._results import FIRST_BAD_STATUS, PARAMETERS
+from ._source import Source, is_source, naming_keywords
 from ._table import Table
-from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Reals, Records, Sensitivity
+from ._types import (
+    Backend,
+    Catalogue,
+    Device,
+    MassRatio,
+    Matching,
+    Names,
+    PathLike,
+    Precision,
+    Reals,
+    Records,
+    Renaming,
+    Sensitivity,
+)
+from ._units import broadcast_shape, reals
+from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -43,7 +58,7 @@ class Measured(NamedTuple):
     """The covariance matrices, with two more axes in the order of `PARAMETERS`."""
 
 
-class _Keywords(TypedDict, total=False):
+class _Keywords(RunKeywords, total=False):
     time_to_plunge: ArrayLike | None
     e_final: ArrayLike | None
     duration: ArrayLike | None
@@ -58,27 +73,17 @@ class _Keywords(TypedDict, total=False):
     phiS: ArrayLike | None
     qK: ArrayLike | None
     phiK: ArrayLike | None
-    match: Matching
-    gap: float
+    columns: Renaming | None
+    ignore: Names | None
+    keep: Names | None
     mass_ratio: MassRatio | ArrayLike
-    snr: bool
-    noise: NoiseCurve | PathLike | None
-    sensitivity: Sensitivity | None
-    foreground: float | None
-    fisher: bool
-    hold: str | Iterable[str] | None
-    prior: Mapping[str, float] | None
-    min_snr: float | None
-    table: Table | PathLike | None
-    precision: Precision
-    backend: Backend
     device: Device | None
     threads: int | None
 
 
 @overload
 def inspirals(  # type: ignore[overload-overlap]
-    m1: ArrayLike | None = None,
+    m1: ArrayLike | Catalogue | None = None,
     m2: ArrayLike | None = None,
     a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
@@ -90,7 +95,7 @@ def inspirals(  # type: ignore[overload-overlap]
 ) -> Records: ...
 @overload
 def inspirals(
-    m1: ArrayLike | None = None,
+    m1: ArrayLike | Catalogue | None = None,
     m2: ArrayLike | None = None,
     a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
@@ -102,7 +107,7 @@ def inspirals(
 ) -> Sampled: ...
 @overload
 def inspirals(
-    m1: ArrayLike | None = None,
+    m1: ArrayLike | Catalogue | None = None,
     m2: ArrayLike | None = None,
     a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
@@ -114,7 +119,7 @@ def inspirals(
 ) -> Measured: ...
 @overload
 def inspirals(
-    m1: ArrayLike | None = None,
+    m1: ArrayLike | Catalogue | None = None,
     m2: ArrayLike | None = None,
     a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
@@ -125,7 +130,7 @@ def inspirals(
     **keywords: "Unpack[_Keywords]",
 ) -> Records | Sampled | Measured: ...
 def inspirals(
-    m1: ArrayLike | None = None,
+    m1: ArrayLike | Catalogue | None = None,
     m2: ArrayLike | None = None,
     a: ArrayLike | None = None,
     p0: ArrayLike | None = None,
@@ -145,6 +150,9 @@ def inspirals(
     phiS: ArrayLike | None = None,
     qK: ArrayLike | None = None,
     phiK: ArrayLike | None = None,
+    columns: Renaming | None = None,
+    ignore: Names | None = None,
+    keep: Names | None = None,
     samples: int = 0,
     match: Matching = "frequencies",
     gap: float = DEFAULT_GAP,
@@ -166,8 +174,11 @@ def inspirals(
 ) -> Records | Sampled | Measured:
     """Evolve systems as `kerrspiral run` does. Numbers and arrays are broadcast against each other.
 
+    A column that carries a unit, such as an astropy `Quantity`, is converted to the unit named here.
+
     Args:
-        m1: Mass of the primary in the detector frame, in solar masses.
+        m1: Mass of the primary in the detector frame, in solar masses. Or a whole catalogue or population,
+            in any form that `run` takes. The keywords may then add columns to a table.
         m2: The same for the secondary.
         a: Signed spin of the primary; negative for a retrograde orbit.
         p0: Initial semi-latus rectum. A start is `p0` with `e0`, or `time_to_plunge` with `e0` or
@@ -187,6 +198,9 @@ def inspirals(
         phiS: Ecliptic azimuth of the source.
         qK: Ecliptic polar angle of the primary's spin.
         phiK: Ecliptic azimuth of the primary's spin.
+        columns: Our names for those of a whole catalogue, as for `run`.
+        ignore: Its columns to leave unread.
+        keep: Its columns to copy into the summary, or "all".
         samples: Also return each inspiral's state at this many equally spaced times.
         match: What the spinning inspiral shares with the non-spinning one at the start.
         gap: Stop at this distance from the separatrix.
@@ -219,8 +233,9 @@ def inspirals(
         raise ValueError("z and redshift are the same column: give only one")
     # The command has both an option and a column of this name.
     is_convention = isinstance(mass_ratio, str)
-    columns = {
-        "m1": m1,
+    is_whole = columns is not None or is_source(m1)
+    values = {
+        "m1": None if is_whole else m1,
         "m2": m2,
         "a": a,
         "p0": p0,
@@ -240,23 +255,36 @@ def inspirals(
         "qK": qK,
         "phiK": phiK,
     }
-    given = {name: _reals(name, value) for name, value in columns.items() if value is not None}
-    options = Options(
+    given = {name: reals(name, value) for name, value in values.items() if value is not None}
+    options = run_options(
+        samples=samples,
         match=match,
         gap=gap,
         mass_ratio=cast("MassRatio", mass_ratio) if is_convention else "small",
+        snr=snr,
+        noise=noise,
+        sensitivity=sensitivity,
+        foreground=foreground,
+        fisher=fisher,
+        hold=hold,
+        prior=prior,
+        min_snr=min_snr,
+        covariance=covariance,
+        table=table,
         precision=precision,
-        samples=samples,
-        table=open_table(table),
-        noise=open_noise(snr or fisher, noise, sensitivity, foreground),
-        fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
         backend=backend,
         device=device,
         threads=threads,
     )
-    batch, summary_type = _prepare(options, tuple(given))
+    if is_whole:
+        batch, summary_type, shape = _prepare_whole(options, Source.of(m1, columns, ignore, keep, given))
+        given = {}
+    elif ignore is not None or keep is not None:
+        raise ValueError("ignore and keep name columns of a whole catalogue: give one as the first argument")
+    else:
+        batch, summary_type = _prepare(options, tuple(given))
+        shape = broadcast_shape(given)
 
-    shape = _broadcast_shape(given)
     summary = np.empty(shape, summary_type)
     trajectories = np.empty((*shape, samples), STATE)
     matrices = np.empty((*shape, *COVARIANCE_SHAPE)) if covariance else None
@@ -266,9 +294,8 @@ def inspirals(
     if first_fault is not None and shape == ():
         raise ValueError(first_fault)
     if options.noise is not None:
-        warning = _missing_angles(given) or batch.warning(_bytes(summary))
-        if warning is not None:
-            warnings.warn(warning, stacklevel=2)
+        ran = int(np.count_nonzero(summary["status"] < FIRST_BAD_STATUS))
+        warn(*_angle_warnings(given, shape), *batch.warnings(_bytes(summary), ran))
     if matrices is not None:
         return Measured(summary, trajectories if samples else None, matrices)
     return Sampled(summary, trajectories) if samples else summary
@@ -293,14 +320,16 @@ def findings(summary: Records) -> dict[str, float] | None:
     return batch.findings(_bytes(records))
 
 
-def _missing_angles(columns: Mapping[str, object]) -> str | None:
-    """The warning for a call that has some of the four angles, but not all."""
-    missing = [angle for angle in ANGLES if angle not in columns]
-    if len(missing) in (0, len(ANGLES)):
-        return None
-    return (
-        f"there is no snr_sky, because it needs all of qS, phiS, qK and phiK; missing: {', '.join(missing)}"
-    )
+def _angle_warnings(given: Mapping[str, float | Reals], shape: tuple[int, ...]) -> list[str]:
+    """The warnings for a call that has only some of the four angles, or has them with FEW's `x0`."""
+    missing = [angle for angle in ANGLES if angle not in given]
+    if 0 < len(missing) < len(ANGLES):
+        listed = ", ".join(missing)
+        return [f"there is no snr_sky, because it needs all of qS, phiS, qK and phiK; missing: {listed}"]
+    if missing or "x0" not in given:
+        return []
+    warning = _native.few_orientation_warning(int(np.count_nonzero(np.broadcast_to(given["a"], shape) < 0)))
+    return [] if warning is None else [warning]
 
 
 @lru_cache(maxsize=16)
@@ -310,28 +339,15 @@ def _prepare(options: Options, columns: tuple[str, ...]) -> tuple[_native.Batch,
     return batch, np.dtype(batch.fields())
 
 
-def _reals(name: str, value: ArrayLike) -> float | Reals:
-    """A column in double precision. A plain number stays one, which keeps a single call quick."""
-    if isinstance(value, float | int):
-        return float(value)
-    if hasattr(value, "unit") and hasattr(value, "to_value"):
-        raise ValueError(f"{name} carries a unit: give plain numbers, in solar masses, years and Gpc")
-    array = np.asarray(value)
-    if array.dtype.kind not in "fiu":
-        raise ValueError(f"{name} has type {array.dtype}: it must hold real numbers")
-    reals = array.astype(np.float64, copy=False)
-    # A masked entry is a blank cell, whatever number lies under it.
-    mask = getattr(value, "mask", None) if isinstance(value, np.ndarray) else None
-    return reals if mask is None else np.where(mask, np.nan, reals)
-
-
-def _broadcast_shape(columns: dict[str, float | Reals]) -> tuple[int, ...]:
-    shapes = {name: value.shape for name, value in columns.items() if not isinstance(value, float)}
-    try:
-        return np.broadcast_shapes(*shapes.values()) if shapes else ()
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise ValueError(f"the shapes do not broadcast against each other: {listed}") from None
+def _prepare_whole(
+    options: Options, source: Source
+) -> tuple[_native.Batch, np.dtype[np.void], tuple[int, ...]]:
+    """The same for a catalogue or a population, and the shape of its summary."""
+    settings = options.checked()
+    opened = source.open(settings)
+    with naming_keywords():
+        batch = _native.Batch.of_input(settings, opened)
+    return batch, np.dtype(batch.fields()), (opened.rows(),) if source.shape is None else source.shape
 
 
 def _numbers_and_arrays(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._portable import PortableFile
 from ._types import PathLike, Reals
+from ._units import name_of, plain, reals, unit_of
 
 # The frequencies in Hz at which a curve may be asked for its density.
 _LOWEST_FREQUENCY = 1e-12
@@ -47,23 +48,29 @@ class NoiseCurve:
 
     @staticmethod
     def from_points(frequencies: ArrayLike, densities: ArrayLike) -> "NoiseCurve":
-        """Power laws through points in Hz and 1/Hz. Outside their rising frequencies the detector is deaf."""
-        x = np.asarray(frequencies, float)
-        y = np.asarray(densities, float)
+        """Power laws through points, outside of which the detector is deaf.
+
+        They are in Hz and 1/Hz, unless the columns carry other units. The unit 1/sqrt(Hz), or a column's
+        name such as "ASD" on values too large for a PSD, makes the densities amplitudes.
+        """
+        units = [unit_of("frequencies", frequencies) or "", unit_of("densities", densities) or ""]
+        x = np.asarray(plain("frequencies", frequencies), float)
+        y = np.asarray(plain("densities", densities), float)
         if x.ndim != 1 or x.shape != y.shape:
             raise ValueError(f"the shapes {x.shape} and {y.shape} are no curve: give two lists of one length")
-        return NoiseCurve(_through, list(zip(x.tolist(), y.tolist(), strict=True)))
+        points = list(zip(x.tolist(), y.tolist(), strict=True))
+        return NoiseCurve(_through_columns, (points, units, name_of(densities) or ""))
 
     @staticmethod
     def read(path: PathLike) -> "NoiseCurve":
-        """The same from a text file of two columns, as `kerrspiral run --noise` takes it."""
+        """The same from a file, as `kerrspiral run --noise` takes it."""
         # Reading it in place first puts the user's own path in any message.
         _native.NoiseCurve.read(path)
         return NoiseCurve(_parse, PortableFile.read(path))
 
     def __call__(self, frequency: ArrayLike) -> Reals:
         """The density in 1/Hz at frequencies in Hz; infinite where the detector is deaf."""
-        hertz = np.array(frequency, float)
+        hertz = np.array(reals("frequency", frequency))
         allowed = (hertz >= _LOWEST_FREQUENCY) & (hertz <= _HIGHEST_FREQUENCY)
         bad = hertz[~allowed]
         if bad.size:
@@ -84,7 +91,11 @@ def _scird(foreground: float | None) -> _native.NoiseCurve:
 
 
 def _through(points: list[tuple[float, float]]) -> _native.NoiseCurve:
-    return _native.NoiseCurve.from_points(points)
+    return _through_columns((points, ["", ""], ""))
+
+
+def _through_columns(curve: tuple[list[tuple[float, float]], list[str], str]) -> _native.NoiseCurve:
+    return _native.NoiseCurve.from_points(*curve)
 
 
 def _parse(file: PortableFile) -> _native.NoiseCurve:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from . import _native
 from ._noise import NoiseCurve
 from ._table import Table
 from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
+from ._units import number
+from ._warnings import warn
 
 DEFAULT_GAP = 0.01
 
@@ -54,6 +56,61 @@ class Options(NamedTuple):
         )
 
 
+class RunKeywords(TypedDict, total=False):
+    """The keywords that every way to run inspirals has. `inspirals` explains them."""
+
+    match: Matching
+    gap: float
+    snr: bool
+    noise: NoiseCurve | PathLike | None
+    sensitivity: Sensitivity | None
+    foreground: float | None
+    fisher: bool
+    hold: str | Iterable[str] | None
+    prior: Mapping[str, float] | None
+    min_snr: float | None
+    table: Table | PathLike | None
+    precision: Precision
+    backend: Backend
+
+
+def run_options(
+    *,
+    samples: int = 0,
+    match: Matching = "frequencies",
+    gap: float = DEFAULT_GAP,
+    mass_ratio: MassRatio = "small",
+    snr: bool = False,
+    noise: NoiseCurve | PathLike | None = None,
+    sensitivity: Sensitivity | None = None,
+    foreground: float | None = None,
+    fisher: bool = False,
+    hold: str | Iterable[str] | None = None,
+    prior: Mapping[str, float] | None = None,
+    min_snr: float | None = None,
+    covariance: bool = False,
+    table: Table | PathLike | None = None,
+    precision: Precision = "double",
+    backend: Backend = "auto",
+    device: Device | None = None,
+    threads: int | None = None,
+) -> Options:
+    """The options that the keywords of a run ask for."""
+    return Options(
+        match=match,
+        gap=gap,
+        mass_ratio=mass_ratio,
+        precision=precision,
+        samples=samples,
+        table=open_table(table),
+        noise=open_noise(snr or fisher, noise, sensitivity, foreground),
+        fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
+        backend=backend,
+        device=device,
+        threads=threads,
+    )
+
+
 def machine(
     backend: Backend, threads: int | None, device: Device | None, turn: int = 0
 ) -> tuple[str, int | None, str | None, int]:
@@ -79,10 +136,14 @@ def open_noise(
                 raise ValueError(f"{name} is used only for an SNR: add snr=True or fisher=True")
         return None
     if noise is None:
-        return _built_in("robson" if sensitivity is None else sensitivity, foreground)
+        years = None if foreground is None else number("foreground", foreground, like="duration")
+        return _built_in("robson" if sensitivity is None else sensitivity, years)
     if sensitivity is not None or foreground is not None:
         raise ValueError("noise is a whole curve: it cannot be used with sensitivity or foreground")
-    return noise if isinstance(noise, NoiseCurve) else NoiseCurve.read(noise)
+    curve = noise if isinstance(noise, NoiseCurve) else NoiseCurve.read(noise)
+    if (warning := curve._native.warning()) is not None:
+        warn(warning)
+    return curve
 
 
 @lru_cache(maxsize=16)
@@ -113,7 +174,7 @@ def fisher_options(
     names = hold.split(",") if isinstance(hold, str) else hold
     return Fisher(
         hold=() if names is None else tuple(names),
-        prior=() if prior is None else tuple(prior.items()),
+        prior=() if prior is None else tuple((name, number(name, width)) for name, width in prior.items()),
         min_snr=0.0 if min_snr is None else min_snr,
         covariance=bool(covariance),
     )

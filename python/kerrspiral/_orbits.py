@@ -1,15 +1,32 @@
 """One orbit, in units of G = c = M = 1. Results have the keys of the command line's JSON."""
 
 import warnings
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
 from ._options import machine
-from ._types import Backend, Device, Matching
+from ._types import Backend, Device, Matching, Reals
+from ._units import broadcast_shape, number, reals
 
 
-def separatrix(a: float, e: float) -> float:
-    """The semi-latus rectum below which a geodesic of eccentricity `e` plunges, for signed spin `a`."""
-    return _native.separatrix(a, e)
+@overload
+def separatrix(a: float, e: float) -> float: ...
+@overload
+def separatrix(a: ArrayLike, e: ArrayLike) -> Reals: ...
+def separatrix(a: ArrayLike, e: ArrayLike) -> float | Reals:
+    """The semi-latus rectum below which a geodesic of eccentricity `e` plunges, for signed spin `a`.
+
+    Arrays are broadcast against each other. A NaN in one, as of a row that did not run, gives NaN.
+    """
+    given = {"a": reals("a", a), "e": reals("e", e, like="e0")}
+    shape = broadcast_shape(given)
+    if shape == ():
+        return _native.separatrix(*map(float, given.values()))
+    spins, eccentricities = (np.broadcast_to(value, shape).flatten() for value in given.values())
+    return _native.separatrices(spins, eccentricities).reshape(shape)
 
 
 def orbit(a: float, p: float, e: float, *, sigma: float | None = None) -> dict[str, float]:
@@ -21,7 +38,7 @@ def orbit(a: float, p: float, e: float, *, sigma: float | None = None) -> dict[s
         e: Eccentricity.
         sigma: Solve at this finite secondary spin S/(μM), with no `delta_*` keys.
     """
-    return _native.orbit((a, p, e, sigma))
+    return _native.orbit(_elements(a, p, e, sigma))
 
 
 def mode(
@@ -46,7 +63,7 @@ def mode(
     `c_plus_bound`, `c_minus_bound`, `energy_infinity_bound` and `energy_horizon_bound` limit its size.
     """
     where = machine(backend, threads, device)
-    record = _native.mode((a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), where)
+    record = _native.mode(_elements(a, p, e, sigma), (l, m, n), _checked_fixed(fixed, sigma), where)
     if record["static"]:
         warnings.warn("the mode with m = n = 0 is static: its amplitudes are given as 0", stacklevel=2)
     if record["unresolved"]:
@@ -71,7 +88,11 @@ def flux(
     `fixed` says what the `delta_*` keys hold fixed, "orbit" by default. It does not go with `sigma`.
     """
     where = machine(backend, threads, device)
-    return _native.flux((a, p, e, sigma), tolerance, _checked_fixed(fixed, sigma), where)
+    return _native.flux(_elements(a, p, e, sigma), tolerance, _checked_fixed(fixed, sigma), where)
+
+
+def _elements(a: float, p: float, e: float, sigma: float | None) -> tuple[float, float, float, float | None]:
+    return number("a", a), number("p", p, like="p0"), number("e", e, like="e0"), sigma
 
 
 def _checked_fixed(fixed: Matching | None, sigma: float | None) -> Matching:

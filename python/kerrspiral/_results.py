@@ -13,6 +13,9 @@ from ._types import PathLike, Reals, Records
 STATUSES: Mapping[str, int] = MappingProxyType(dict(_native.STATUSES))
 """The codes of the field `status`, by name."""
 
+FIRST_BAD_STATUS = 10
+"""A row with this status or a higher one did not run."""
+
 FLAGS: Mapping[str, int] = MappingProxyType(dict(_native.FLAGS))
 """The bits of the field `flags`, by name."""
 
@@ -38,6 +41,9 @@ class Run(_RunItems):
     covariance: Reals | None = None
     """The covariance matrices, of shape (rows, 13, 13), if the run kept them."""
 
+    folder: Path | None = None
+    """Where the run is."""
+
     unverified: tuple[str, ...] = ()
     """The files that were not checked against their checksums. `load(folder, verify=True)` checks all."""
 
@@ -48,7 +54,7 @@ class Run(_RunItems):
 
 
 def load(folder: PathLike, *, verify: bool | None = None) -> Run:
-    """Open the folder that `kerrspiral run` or `merge` wrote.
+    """Open the folder that `run` or `merge` wrote.
 
     Args:
         folder: The folder of a finished run.
@@ -66,6 +72,7 @@ def load(folder: PathLike, *, verify: bool | None = None) -> Run:
 
     trajectories = mapped("trajectories.npy") if info["options"]["samples"] else None
     run = Run(mapped("summary.npy"), trajectories, info)
+    run.folder = Path(folder).absolute()
     run.unverified = tuple(Path(path).name for path in unverified)
     # Runs of version 0.1 do not list their arrays.
     if any(array["name"] == "covariance" for array in info.get("arrays") or []):

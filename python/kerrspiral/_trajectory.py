@@ -9,6 +9,7 @@ from . import _native
 from ._options import DEFAULT_GAP, Options, open_table
 from ._table import Table
 from ._types import MassRatio, Matching, PathLike, Records
+from ._units import number, reals
 
 POSITION = np.dtype([(name, np.float64) for name in _native.POSITION_FIELDS])
 
@@ -47,7 +48,7 @@ class Trajectory:
     ) -> None:
         start = {"p0": p0, "e0": e0, "time_to_plunge": time_to_plunge, "e_final": e_final}
         columns = {"m1": m1, "m2": m2, "a": a, **start, "duration": duration, "chi2": chi2}
-        values = [(name, value) for name, value in columns.items() if value is not None]
+        values = [(name, number(name, value)) for name, value in columns.items() if value is not None]
         options = Options(match, gap, mass_ratio, table=open_table(table))
         self._native = _native.Trajectory(options.checked(), values, backwards)
         for warning in self._native.warnings():
@@ -60,5 +61,5 @@ class Trajectory:
 
     def at(self, seconds: ArrayLike) -> Records:
         """Records of t, p, e, gap, phase_r, phase_phi, f_r and f_phi, at times from 0 to `seconds`."""
-        times = np.asarray(seconds, np.float64)
+        times = np.asarray(reals("seconds", seconds, like="dt"))
         return self._native.at(times.ravel()).view(POSITION).reshape(times.shape)

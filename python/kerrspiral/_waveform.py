@@ -9,6 +9,7 @@ from . import _native
 from ._options import DEFAULT_GAP, Options, open_table
 from ._table import Table
 from ._types import Backend, Device, MassRatio, Matching, PathLike
+from ._units import number
 
 
 def waveform(
@@ -85,11 +86,11 @@ def waveform(
         "phase_r0": phase_r0,
         "phase_phi0": phase_phi0,
     }
-    values = [(name, value) for name, value in columns.items() if value is not None]
+    values = [(name, number(name, value)) for name, value in columns.items() if value is not None]
     options = Options(
         match, gap, mass_ratio, table=open_table(table), backend=backend, device=device, threads=threads
     )
-    source = _native.Waveform(options.checked(), values, dt, mode_tolerance, amplitude_nodes)
+    source = _native.Waveform(options.checked(), values, number("dt", dt), mode_tolerance, amplitude_nodes)
     for warning in source.warnings():
         warnings.warn(warning, stacklevel=2)
     strain = np.zeros(source.samples(), np.complex128)

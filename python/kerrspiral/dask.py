@@ -6,22 +6,26 @@ equals that of one machine of the same kind byte for byte.
 """
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._inspirals import COVARIANCE_SHAPE, STATE
-from ._noise import NoiseCurve
-from ._options import DEFAULT_GAP, Options, fisher_options, machine, open_noise, open_table
+from ._options import Options, RunKeywords, machine, run_options
 from ._placement import Placement
 from ._portable import PortableFile
-from ._results import Run, load
+from ._results import Run
+from ._runs import finished
+from ._source import Source, naming_keywords
 from ._table import Table
-from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
+from ._types import Backend, Catalogue, Device, MassRatio, Names, PathLike, Renaming
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 try:
     from distributed import Client, as_completed, get_worker
@@ -40,8 +44,6 @@ _SHARD_BYTES = 128 << 20
 # A rough size of one record of the summary.
 _SUMMARY_BYTES = 256
 _COVARIANCE_BYTES = 8 * math.prod(COVARIANCE_SHAPE)
-# A row with this status or a higher one did not run.
-_FIRST_BAD_STATUS = 10
 
 # The index of a shard, and the number of shards.
 _Shard = tuple[int, int]
@@ -49,36 +51,27 @@ _Shard = tuple[int, int]
 
 def run(
     client: Client,
-    source: PathLike,
+    source: Catalogue,
     out: PathLike,
     *,
     shards: int | None = None,
     force: bool = False,
+    columns: Renaming | None = None,
+    ignore: Names | None = None,
+    keep: Names | None = None,
     samples: int = 0,
-    match: Matching = "frequencies",
-    gap: float = DEFAULT_GAP,
     mass_ratio: MassRatio = "small",
-    snr: bool = False,
-    noise: NoiseCurve | PathLike | None = None,
-    sensitivity: Sensitivity | None = None,
-    foreground: float | None = None,
-    fisher: bool = False,
-    hold: str | Iterable[str] | None = None,
-    prior: Mapping[str, float] | None = None,
-    min_snr: float | None = None,
     covariance: bool = False,
-    table: Table | PathLike | None = None,
-    precision: Precision = "double",
-    backend: Backend = "auto",
     device: Device | Sequence[Device] | None = None,
+    **keywords: "Unpack[RunKeywords]",
 ) -> Run:
     """Do `kerrspiral run source --out out` on the cluster, and `load` the result.
 
-    The options not named here are those of `kerrspiral.inspirals`.
+    The options not named here are those of `kerrspiral.run`.
 
     Args:
         client: The cluster.
-        source: A catalogue or a population, on this machine.
+        source: A catalogue or a population, in any form that `kerrspiral.run` takes.
         out: The folder for the results, on this machine.
         shards: Into how many tasks to cut the rows. By default there are four for each thread of the
             cluster, or more to keep each one's results near 128 MB.
@@ -90,23 +83,15 @@ def run(
         ValueError: The input or an option is not allowed, `out` holds a run, or no row ran.
     """
     out = Path(out)
-    options = Options(
-        match=match,
-        gap=gap,
-        mass_ratio=mass_ratio,
-        precision=precision,
-        samples=samples,
-        table=open_table(table),
-        noise=open_noise(snr or fisher, noise, sensitivity, foreground),
-        fisher=fisher_options(fisher, hold, prior, min_snr, covariance),
-        backend=backend,
-    )
+    options = run_options(samples=samples, mass_ratio=mass_ratio, covariance=covariance, **keywords)
     # Mistakes are found here, before any work goes to the cluster.
-    placement = Placement.new(client.nthreads(), backend, device)
-    options.checked()
-    rows, notes = _native.survey(source)
-    for note in notes:
-        warnings.warn(f"{source}: {note}", stacklevel=2)
+    placement = Placement.new(client.nthreads(), options.backend, device)
+    settings = options.checked()
+    rows_source = Source.of(source, columns, ignore, keep)
+    opened = rows_source.open(settings)
+    with naming_keywords():
+        _native.Batch.of_input(settings, opened)
+    rows = opened.rows()
     if out.is_file():
         raise ValueError(f"{out} is a file, but a run is a folder")
     if _native.check_destination(out) and not force:
@@ -115,16 +100,10 @@ def run(
         row_bytes = _SUMMARY_BYTES + samples * STATE.itemsize + (_COVARIANCE_BYTES if covariance else 0)
         by_size = rows * row_bytes // _SHARD_BYTES
         shards = min(rows, _MAX_SHARDS, max(_default_shards(client), by_size))
-    job = (PortableFile.read(source), options, placement)
+    job = (rows_source.portable(), options, placement)
     with _gathered(client, _run_shard, job, shards, out) as folders:
-        warning = _native.merge(folders, out, force)
-    if warning is not None:
-        warnings.warn(warning, stacklevel=2)
-    result = load(out)
-    counts = result.info["counts"]
-    if all(int(status) >= _FIRST_BAD_STATUS for status in counts["by_status"]):
-        raise ValueError(f"no row ran; the first: {counts['first_bad_rows'][0]['cause']}")
-    return result
+        warn(*_native.merge(folders, out, force))
+    return finished(out)
 
 
 def build_table(
@@ -180,7 +159,7 @@ def _gathered(
         futures = client.map(work, [shared_job] * shards, shares, pure=False)
         folders = {future.key: Path(staging, str(i)) for i, future in enumerate(futures)}
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=client.loop):
                 folders[future.key].mkdir()
                 for file in future.result():
                     file.write(folders[future.key])
@@ -206,12 +185,12 @@ def _worker_threads() -> int:
     return threads
 
 
-def _run_shard(job: tuple[PortableFile, Options, Placement], shard: _Shard) -> list[PortableFile]:
+def _run_shard(job: tuple[Source, Options, Placement], shard: _Shard) -> list[PortableFile]:
     source, options, placement = job
     device, turn = placement.of(get_worker().address)
-    with source.on_disk() as path, TemporaryDirectory(prefix="kerrspiral-") as out:
+    with source.within_reach() as local, TemporaryDirectory(prefix="kerrspiral-") as out:
         settings = options._replace(threads=_worker_threads(), device=device, turn=turn).checked()
-        _native.run(settings, path, out, shard)
+        _native.run(settings, local.open_quietly(settings), out, shard, False)
         return [PortableFile.read(file) for file in Path(out).iterdir()]
 
 

@@ -2,20 +2,14 @@
 
 use std::path::PathBuf;
 
-use kerrspiral::batch::{self, Findings, Input, Results};
+use kerrspiral::batch::{self, Results};
 use kerrspiral::{Shard, TableSettings, Workload};
 use pyo3::prelude::*;
 
-use crate::convert::{exception, object};
+use crate::convert::{exception, object, within};
+use crate::input::Input;
 use crate::settings::{Machine, MachineOptions, Settings};
-use crate::threads::stoppable;
-
-/// The number of rows of a catalogue or a population, and the warnings about it.
-#[pyfunction]
-pub fn survey(py: Python<'_>, path: PathBuf) -> PyResult<(u64, Vec<String>)> {
-    let input = stoppable(py, None, |_| Input::open(&path))?;
-    Ok((input.len(), input.warnings().to_vec()))
-}
+use crate::threads::{Stop, abandonable, interruptible, stoppable, wait_for_interrupted};
 
 /// The content of `run.json`, once the folder is known to hold a whole run, and the arrays whose data was
 /// not checked. `verify` says whether to check all or none; without it, those are checked that are quick.
@@ -42,26 +36,40 @@ pub fn check_destination(out: PathBuf) -> PyResult<bool> {
     batch::check_destination(&out).map_err(exception)
 }
 
-/// Runs one shard of an input into the folder `out`.
+/// Runs one shard of an input into the folder `out`, and returns the warnings about the results.
 #[pyfunction]
 pub fn run(
     py: Python<'_>,
     settings: &Settings,
-    input: PathBuf,
+    input: &Input,
     out: PathBuf,
-    shard: (usize, usize),
-) -> PyResult<()> {
-    let input = stoppable(py, settings.machine.threads, |_| Input::open(&input))?;
+    shard: (i64, i64),
+    force: bool,
+) -> PyResult<Vec<String>> {
+    let input = input.0.clone();
     let mut job = settings.job_on(settings.backend(py, input.len())?);
-    job.shard = Shard::new(shard.0, shard.1).map_err(exception)?;
-    stoppable(py, settings.machine.threads, |stop| batch::run(&input, &job, &out, |_| stop.flow()).map(drop))
+    let [index, count] = [shard.0, shard.1].map(|number| within("shard", number, 0..=usize::MAX));
+    job.shard = Shard::new(index?, count?).map_err(exception)?;
+    job.force = force;
+    // An interrupted run holds its folder until it has written its last block, and the working directory
+    // may change before then.
+    let out = std::path::absolute(out)?;
+    wait_for_interrupted(py)?;
+    let work = move |stop: &Stop| batch::run(&input, &job, &out, |_| stop.flow());
+    Ok(interruptible(py, settings.machine.threads, work)?.warnings())
 }
 
-/// Joins the folders of all shards of a run, and returns the warning about its findings, if any.
+/// Joins the folders of all shards of a run, and returns the warnings about the results.
 #[pyfunction]
-pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<Option<String>> {
-    let report = stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()))?;
-    Ok(report.manifest.findings().and_then(Findings::warning))
+pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, force: bool) -> PyResult<Vec<String>> {
+    Ok(stoppable(py, None, |stop| batch::merge(&shards, &out, force, |_| stop.flow()))?.warnings())
+}
+
+/// Draws what `path` holds, and returns the pictures' paths.
+#[pyfunction]
+pub fn plot(py: Python<'_>, path: PathBuf, row: Option<i64>, verify: bool) -> PyResult<Vec<PathBuf>> {
+    let row = row.map(|row| within("row", row, 0..=u64::MAX)).transpose()?;
+    Ok(abandonable(py, None, move || kerrspiral::plot::draw_path(&path, row, verify))?.pictures)
 }
 
 /// Solves one shard of the nodes of a table.

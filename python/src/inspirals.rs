@@ -1,15 +1,18 @@
 //! Inspirals from columns in memory to records in memory.
 
+use std::sync::Arc;
+
 use kerrspiral::Result;
-use kerrspiral::batch::{Block, Column, Findings, Row, Summarizer};
+use kerrspiral::batch::{self, Block, Column, Job, Row, Summarizer};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::convert::{column, exception, object};
+use crate::input::Input;
 use crate::settings::Settings;
-use crate::threads::{Stop, stoppable};
+use crate::threads::{Stop, interruptible, stoppable};
 
 /// Making a row is quick, so a thread that makes rows takes at least this many.
 const ROWS_PER_TASK: usize = 1024;
@@ -19,7 +22,17 @@ const ROWS_PER_TASK: usize = 1024;
 pub struct Batch {
     settings: Py<Settings>,
     columns: Vec<Column>,
-    on_cpu: Summarizer,
+    /// Where the rows come from, if not from the arguments of `fill`.
+    input: Option<Arc<batch::Input>>,
+    on_cpu: Arc<Summarizer>,
+}
+
+fn summarizer(job: &Job, columns: &[Column], input: Option<&batch::Input>) -> PyResult<Arc<Summarizer>> {
+    let summarizer = match input {
+        Some(input) => Summarizer::for_input(job, input),
+        None => Summarizer::new(job, columns, None),
+    };
+    summarizer.map(Arc::new).map_err(exception)
 }
 
 #[pymethods]
@@ -29,16 +42,23 @@ impl Batch {
         let columns: Vec<_> = names.iter().map(|name| column(name)).collect::<PyResult<_>>()?;
         let job = &settings.get().job;
         Column::check(&columns).map_err(exception)?;
-        let on_cpu = Summarizer::new(job, &columns, None).map_err(exception)?;
+        let on_cpu = summarizer(job, &columns, None)?;
         if job.noise.is_some() && !Column::Distance.follows_from(&columns) {
             return Err(PyValueError::new_err("distance is missing; an SNR needs it, or a redshift"));
         }
-        Ok(Self { settings, columns, on_cpu })
+        Ok(Self { settings, columns, input: None, on_cpu })
+    }
+
+    /// The batch of the rows of `input`.
+    #[staticmethod]
+    fn of_input(settings: Py<Settings>, input: &Input) -> PyResult<Self> {
+        let on_cpu = summarizer(&settings.get().job, &[], Some(&input.0))?;
+        Ok(Self { settings, columns: Vec::new(), input: Some(input.0.clone()), on_cpu })
     }
 
     /// The name and the NumPy type of each field of the summary.
-    fn fields(&self) -> Vec<(&'static str, String)> {
-        self.on_cpu.layout().fields()
+    fn fields(&self) -> Vec<(&str, String)> {
+        self.on_cpu.layout().all_fields()
     }
 
     /// The counts that sum up these records, or `None` if they have no SNRs.
@@ -47,9 +67,10 @@ impl Batch {
         object(summary.py(), serde_json::json!(findings))
     }
 
-    /// What the user should know about those of the records that got no `snr_sky`.
-    fn warning(&self, summary: PyReadonlyArray1<'_, u8>) -> PyResult<Option<String>> {
-        Ok(self.on_cpu.findings(summary.as_slice()?).as_ref().and_then(Findings::warning))
+    /// What the user should know about the SNRs of these records, of which so many `ran`.
+    fn warnings(&self, summary: PyReadonlyArray1<'_, u8>, ran: u64) -> PyResult<Vec<String>> {
+        let findings = self.on_cpu.findings(summary.as_slice()?);
+        Ok(findings.map_or_else(Vec::new, |findings| findings.warnings(ran)))
     }
 
     /// Fills the bytes of the arrays, and returns why the first bad row did not run.
@@ -81,23 +102,26 @@ impl Batch {
         let settings = self.settings.get();
 
         let backend = settings.backend(py, count as u64)?;
-        let on_gpu = match backend.kind() {
-            "gpu" => {
-                Some(Summarizer::new(&settings.job_on(backend), &self.columns, None).map_err(exception)?)
-            }
-            _ => None,
+        let is_on_gpu = backend.kind() == "gpu";
+        let summarizer = match is_on_gpu {
+            true => &summarizer(&settings.job_on(backend), &self.columns, self.input.as_deref())?,
+            false => &self.on_cpu,
         };
-        let summarizer = on_gpu.as_ref().unwrap_or(&self.on_cpu);
+        let threads = settings.machine.threads;
         let has_snrs = settings.job.noise.is_some();
-        if count == 1 && !has_snrs {
+        let blocks = Blocks { py, summarizer, threads, is_row_by_row: has_snrs && !is_on_gpu };
+        if let Some(input) = &self.input {
+            let mut reader = input.rows(0..input.len()).map_err(exception)?;
+            blocks.fill(&mut output, |at_most| reader.next_block(at_most))?;
+        } else if has_snrs {
+            let mut left = (0..count).map(|index| rows.get(index));
+            blocks.fill(&mut output, |at_most| Ok(left.by_ref().take(at_most).collect()))?;
+        } else if count == 1 {
             // One inspiral is too short to be worth a hand-over to the pool.
             let block = py.detach(|| summarizer.summarize(&[rows.get(0)])).map_err(exception)?;
             output.append(block);
-        } else if has_snrs && on_gpu.is_none() {
-            let fill = |stop: &Stop| output.fill_row_by_row(summarizer, &rows, count, stop);
-            stoppable(py, settings.machine.threads, fill)?;
         } else {
-            stoppable(py, settings.machine.threads, |stop| output.fill(summarizer, &rows, count, stop))?;
+            stoppable(py, threads, |stop| output.fill(summarizer, &rows, count, stop))?;
         }
         Ok(output.first_fault)
     }
@@ -157,30 +181,6 @@ impl Output<'_> {
         Ok(())
     }
 
-    /// The same, with a look at `stop` before each row. A whole block of eccentric orbits with Fisher
-    /// matrices would keep Ctrl-C waiting. This does not suit a GPU, which needs many rows at a time.
-    fn fill_row_by_row(
-        &mut self,
-        summarizer: &Summarizer,
-        rows: &Rows,
-        count: usize,
-        stop: &Stop,
-    ) -> Result<()> {
-        let summarize = |index| {
-            stop.check()?;
-            summarizer.summarize(&[rows.get(index)])
-        };
-        let block_rows = summarizer.block_rows();
-        for first in (0..count).step_by(block_rows) {
-            // Rows differ much in cost, so threads take them one at a time.
-            let indices = (first..count.min(first + block_rows)).into_par_iter().with_max_len(1);
-            for one_row in indices.map(summarize).collect::<Result<Vec<Block>>>()? {
-                self.append(one_row);
-            }
-        }
-        Ok(())
-    }
-
     fn append(&mut self, block: Block) {
         write_front(&mut self.summary, &block.summary);
         write_front(&mut self.trajectories, bytemuck::cast_slice(&block.trajectories));
@@ -190,6 +190,45 @@ impl Output<'_> {
         if self.first_fault.is_none() {
             self.first_fault = block.tally.first_bad_rows.into_iter().next().map(|bad| bad.cause);
         }
+    }
+}
+
+/// Evolves rows in blocks that borrow nothing from Python, so that Ctrl-C need not wait for one to end.
+struct Blocks<'a> {
+    py: Python<'a>,
+    summarizer: &'a Arc<Summarizer>,
+    threads: Option<usize>,
+    /// Whether to look for a stop before each row. This does not suit a GPU, which needs many rows at a time.
+    is_row_by_row: bool,
+}
+
+impl Blocks<'_> {
+    /// `next_rows` gives up to as many rows as it is asked for, and none at the end.
+    fn fill(
+        &self,
+        output: &mut Output,
+        mut next_rows: impl FnMut(usize) -> Result<Vec<Row>> + Send,
+    ) -> PyResult<()> {
+        let summarizer = self.summarizer;
+        loop {
+            let rows = stoppable(self.py, self.threads, |_| next_rows(summarizer.block_rows()))?;
+            if rows.is_empty() {
+                return Ok(());
+            }
+            for block in self.summarize(rows)? {
+                output.append(block);
+            }
+        }
+    }
+
+    fn summarize(&self, rows: Vec<Row>) -> PyResult<Vec<Block>> {
+        let summarizer = self.summarizer.clone();
+        let together = if self.is_row_by_row { 1 } else { rows.len() };
+        interruptible(self.py, self.threads, move |stop| {
+            // Rows differ much in cost, so threads take them one at a time.
+            let parts = rows.par_chunks(together).with_max_len(1);
+            parts.map(|part| stop.check().and_then(|()| summarizer.summarize(part))).collect()
+        })
     }
 }
 

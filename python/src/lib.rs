@@ -4,6 +4,7 @@
 mod backends;
 mod convert;
 mod files;
+mod input;
 mod inspirals;
 mod orbits;
 mod settings;
@@ -36,6 +37,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("SOLAR_MASS_SECONDS", units::SOLAR_MASS_SECONDS)?;
     module.add("YEAR_SECONDS", units::YEAR_SECONDS)?;
     module.add("GIGAPARSEC_SECONDS", units::GIGAPARSEC_SECONDS)?;
+    module.add("BLANK", kerrspiral::batch::Input::BLANK)?;
+    module.add_class::<input::Input>()?;
     module.add_class::<settings::Table>()?;
     module.add_class::<settings::NoiseCurve>()?;
     module.add_class::<settings::Settings>()?;
@@ -44,10 +47,15 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<waveform::Waveform>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrix, module)?)?;
+    module.add_function(wrap_pyfunction!(orbits::separatrices, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::orbit, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::mode, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::flux, module)?)?;
-    module.add_function(wrap_pyfunction!(files::survey, module)?)?;
+    module.add_function(wrap_pyfunction!(input::conversion, module)?)?;
+    module.add_function(wrap_pyfunction!(input::own_unit, module)?)?;
+    module.add_function(wrap_pyfunction!(input::other_unit_in_label, module)?)?;
+    module.add_function(wrap_pyfunction!(input::few_orientation_warning, module)?)?;
+    module.add_function(wrap_pyfunction!(files::plot, module)?)?;
     module.add_function(wrap_pyfunction!(files::manifest, module)?)?;
     module.add_function(wrap_pyfunction!(files::check_destination, module)?)?;
     module.add_function(wrap_pyfunction!(files::run, module)?)?;

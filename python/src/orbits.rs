@@ -1,11 +1,12 @@
 //! One orbit: its constants, modes and fluxes.
 
 use kerrspiral::{ModeIndex, Orbit, Workload, records};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::{choice, exception, object, within};
 use crate::settings::{Machine, MachineOptions};
-use crate::threads::abandonable;
+use crate::threads::{abandonable, stoppable};
 
 /// a, p, e and σ. Without σ, results come with their derivatives in σ at σ = 0.
 type Elements = (f64, f64, f64, Option<f64>);
@@ -21,6 +22,24 @@ fn solve((a, p, e, sigma): Elements) -> PyResult<Orbit> {
 #[pyfunction]
 pub fn separatrix(a: f64, e: f64) -> PyResult<f64> {
     kerrspiral::separatrix(a, e).map_err(exception)
+}
+
+/// The same for each pair of `spins` and `eccentricities`. A NaN, as of a row that did not run, gives NaN.
+#[pyfunction]
+pub fn separatrices<'py>(
+    py: Python<'py>,
+    spins: PyReadonlyArray1<'py, f64>,
+    eccentricities: PyReadonlyArray1<'py, f64>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let pairs = spins.as_slice()?.iter().zip(eccentricities.as_slice()?);
+    let values = stoppable(py, None, |stop| {
+        let solve = |(&a, &e): (&f64, &f64)| {
+            stop.check()?;
+            if a.is_nan() || e.is_nan() { Ok(f64::NAN) } else { kerrspiral::separatrix(a, e) }
+        };
+        pairs.map(solve).collect()
+    })?;
+    Ok(PyArray1::from_vec(py, values))
 }
 
 #[pyfunction]

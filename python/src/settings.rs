@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use kerrspiral::batch::{Job, Sensitivity, read_noise_curve};
+use kerrspiral::batch::{Job, Sensitivity, noise_curve_in_units, noise_warning, read_noise_curve};
 use kerrspiral::{Backend, BackendChoice, Evolver, FisherOptions, Options, Precision, Selection, Workload};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -48,13 +48,18 @@ impl NoiseCurve {
     }
 
     #[staticmethod]
-    fn from_points(points: Vec<(f64, f64)>) -> PyResult<Self> {
-        kerrspiral::NoiseCurve::from_points(points).map(Self).map_err(exception)
+    fn from_points(points: Vec<(f64, f64)>, units: [String; 2], name: &str) -> PyResult<Self> {
+        noise_curve_in_units(points, units.each_ref().map(String::as_str), name).map(Self).map_err(exception)
     }
 
     #[staticmethod]
     fn read(path: PathBuf) -> PyResult<Self> {
         read_noise_curve(&path).map(Self).map_err(exception)
+    }
+
+    /// What to tell the user if this cannot be the sensitivity of a detector like LISA.
+    fn warning(&self) -> Option<String> {
+        noise_warning(&self.0)
     }
 
     fn density<'py>(&self, frequencies: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::time::Duration;
 
 use kerrspiral::Result;
@@ -109,6 +109,38 @@ pub fn abandonable<T: Send + 'static>(
         pools(py).retain(|own| !Arc::ptr_eq(&own.pool, &pool));
     }
     waited?.map_err(exception)
+}
+
+/// The work that [`interruptible`] left to end alone, by process. It is locked like [`POOLS`].
+static INTERRUPTED: Mutex<Vec<(u32, Weak<Stop>)>> = Mutex::new(Vec::new());
+
+fn interrupted(_attached: Python<'_>) -> MutexGuard<'static, Vec<(u32, Weak<Stop>)>> {
+    let mut list = INTERRUPTED.lock().expect("nothing panics with the lock");
+    list.retain(|(process, stop)| *process == std::process::id() && stop.strong_count() > 0);
+    list
+}
+
+/// Runs work that looks at [`Stop`] too rarely to be waited for. After a signal it ends alone at its next look.
+pub fn interruptible<T: Send + 'static>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    work: impl FnOnce(&Stop) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let stop = Arc::new(Stop::default());
+    let watched = stop.clone();
+    abandonable(py, threads, move || work(&watched)).inspect_err(|_| {
+        stop.0.store(true, Ordering::Relaxed);
+        interrupted(py).push((std::process::id(), Arc::downgrade(&stop)));
+    })
+}
+
+/// Waits until all work that was left by [`interruptible`] has ended.
+pub fn wait_for_interrupted(py: Python<'_>) -> PyResult<()> {
+    while !interrupted(py).is_empty() {
+        py.detach(|| std::thread::sleep(SIGNAL_INTERVAL));
+        py.check_signals()?;
+    }
+    Ok(())
 }
 
 /// Where a job's result or its panic arrives.

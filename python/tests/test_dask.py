@@ -1,7 +1,10 @@
 import os
 import signal
+import subprocess
+import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
@@ -122,3 +125,18 @@ def test_mistakes_are_value_errors(client, tmp_path):
     assert kerrspiral.dask.run(client, source, out, force=True).summary["p0"].tolist() == [12]
     with pytest.raises(ValueError, match="a = 2 is out of range"):
         kerrspiral.dask.build_table(client, 2, tmp_path / "table")
+
+
+def test_a_client_that_is_not_the_default_one_runs_a_dataframe(tmp_path):
+    frame = pd.DataFrame({"big": [1e6, 2e6, 3e6], "m2": 10, "a": 0, "p0": 12, "e0": 0.1, "duration [d]": 30})
+    reading = {"columns": {"big": "m1"}, "backend": "cpu"}
+    frame.to_pickle(tmp_path / "frame")
+    script = f"""
+import pandas, kerrspiral.dask
+from distributed import Client
+with Client(processes=False, n_workers=1, dashboard_address=None, set_as_default=False) as client:
+    kerrspiral.dask.run(client, pandas.read_pickle("frame"), "out", **{reading})
+"""
+    # In this process, the other tests' client is the default one.
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, timeout=300)
+    assert ks.load(tmp_path / "out").summary.tobytes() == ks.inspirals(frame, **reading).tobytes()

@@ -53,7 +53,7 @@ FORKED_GPU = """
 import os
 import kerrspiral as ks
 
-ks.mode(0, 10, 0.1, 2, 2, 0)
+ks.mode(0, 10, 0.1, 2, 2, 0, backend="gpu")
 if os.fork() == 0:
     print(ks.mode(0, 10, 0.1, 2, 2, 0)["l"])
     try:
@@ -81,6 +81,11 @@ def output(tmp_path, script, *arguments):
             "batch.fill(",
             "ks.inspirals(1e6, 10, 0.9, np.full(100_000, 8.0), 0.7, z=1, qS=1, phiS=2, qK=2, phiK=1, "
             "fisher=True, backend='cpu')",
+        ),
+        (
+            "_native.run(",
+            "ks.run({'count': 10**5, 'm1': 1e6, 'm2': 10, 'a': 0, 'p0': 12, 'e0': 0.4, 'z': 1}, "
+            "__file__ + '-out', snr=True)",
         ),
         ("_native.flux(", "ks.flux(0.99, 2.4, 0.85, tolerance=1e-10)"),
     ],

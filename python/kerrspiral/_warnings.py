@@ -1,0 +1,15 @@
+"""Warnings that point at the user's own line."""
+
+import inspect
+import warnings
+
+
+def warn(*messages: str) -> None:
+    """Give each warning, from the first caller outside this package."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level += 1
+        frame = frame.f_back
+    for message in messages:
+        warnings.warn(message, stacklevel=level)
