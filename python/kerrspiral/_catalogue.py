@@ -113,17 +113,19 @@ def _index_columns(table: Catalogue, names: list[Any]) -> list[_Column]:
 
 def _column(table: Catalogue, key: Hashable) -> _Column:
     values = table[key]
+    # A cell of an astropy row does not know its column's unit.
+    whole = table.table[key] if _is_astropy_row(table) else values
     name = (name_of(values) if isinstance(key, tuple) else None) or str(key)
     if isinstance(table, np.ndarray | np.void):
         # A field with a title has it as a third item.
         description = (*(table.dtype.fields or {})[name], None)[2]
     else:
-        description = getattr(getattr(values, "info", None), "description", None)
+        description = getattr(getattr(whole, "info", None), "description", None)
     cells = _cells(name, values)
     # A cell that holds a whole array can be neither read nor kept, but its column's name still counts.
     if not isinstance(table, Mapping) and cells.ndim > _axes(table):
         cells = np.zeros((), "V1")
-    unit = unit_of(name, values) or noted_unit(values)
+    unit = unit_of(name, whole) or noted_unit(values)
     return _Column(name, cells, unit, description if isinstance(description, str) else None)
 
 
@@ -131,7 +133,11 @@ def _axes(table: Catalogue) -> int:
     """How many axes the rows have. One row of an astropy table has none."""
     if isinstance(table, np.ndarray | np.void):
         return table.ndim
-    return 0 if hasattr(type(table), "as_void") else 1
+    return 0 if _is_astropy_row(table) else 1
+
+
+def _is_astropy_row(table: Catalogue) -> bool:
+    return hasattr(type(table), "as_void")
 
 
 def _cells(name: str, values: Values) -> NDArray[Any]:
