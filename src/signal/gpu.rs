@@ -21,27 +21,29 @@ pub(super) fn sum_strain(
     strain: &mut [[f64; 2]],
 ) -> Result<()> {
     gpu.adapter.require(Precision::Double)?;
-    gpu.in_parts(segments.len(), segments.len(), |part| {
-        sum_part(gpu, runs, &segments[part], amplitudes, strain)
+    gpu.in_parts(strain.len(), strain.len(), |part| {
+        sum_part(gpu, runs, segments, amplitudes, part.start as u32, &mut strain[part])
     })
 }
 
-/// Fills in the samples of these consecutive segments. Only their own amplitudes go to the device.
+/// Fills in the samples from `first` on. Only their own segments and amplitudes go to the device.
 fn sum_part(
     gpu: &Gpu,
     runs: &[Run],
     segments: &[Segment],
     amplitudes: &[Cubic],
+    first: u32,
     strain: &mut [[f64; 2]],
 ) -> Result<()> {
     let terms: u32 = runs.iter().map(|run| run.terms).sum();
-    let samples: u32 = segments.iter().map(|segment| segment.samples).sum();
-    let Segment { first_sample, first_amplitude, .. } = segments[0];
-    let strain = &mut strain[first_sample as usize..][..samples as usize];
+    let from = segments.partition_point(|segment| segment.first_sample + segment.samples <= first);
+    let to = segments.partition_point(|segment| segment.first_sample < first + strain.len() as u32);
+    let mut segments = segments[from..to].to_vec();
+    let first_amplitude = segments[0].first_amplitude;
     let amplitudes = &amplitudes[first_amplitude as usize..][..segments.len() * terms as usize];
-    let mut segments = segments.to_vec();
     for segment in &mut segments {
-        segment.first_sample -= first_sample;
+        // The first segment may begin before the part. The shader's subtraction then wraps back.
+        segment.first_sample = segment.first_sample.wrapping_sub(first);
         segment.first_amplitude -= first_amplitude;
     }
 

@@ -67,7 +67,7 @@ fn without_an_adapter_gpu_is_an_error_and_auto_is_the_cpu() {
             .unwrap()
     };
     assert!(flux("auto").status.success());
-    assert!(String::from_utf8(flux("gpu").stderr).unwrap().contains("no GPU with double precision"));
+    assert!(String::from_utf8(flux("gpu").stderr).unwrap().contains("no GPU was found"));
 }
 
 #[test]
