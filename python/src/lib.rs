@@ -48,6 +48,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrix, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrices, module)?)?;
+    module.add_function(wrap_pyfunction!(orbits::geodesic, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::orbit, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::mode, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::flux, module)?)?;

@@ -42,6 +42,14 @@ pub fn separatrices<'py>(
     Ok(PyArray1::from_vec(py, values))
 }
 
+/// E, J_z, Ω_φ, Ω_θ and Ω_r.
+#[pyfunction]
+pub fn geodesic(a: f64, p: f64, e: f64) -> PyResult<(f64, f64, f64, f64, f64)> {
+    let orbit = solve((a, p, e, None))?;
+    let polar = orbit.omega_theta().expect("a geodesic has a polar frequency");
+    Ok((orbit.energy(), orbit.angular_momentum(), orbit.omega_phi(), polar, orbit.omega_r()))
+}
+
 #[pyfunction]
 pub fn orbit(py: Python<'_>, elements: Elements) -> PyResult<Bound<'_, PyAny>> {
     let record = py.detach(|| records::orbit(&solve(elements)?).map_err(exception))?;

@@ -1,6 +1,6 @@
 //! The path of one spinning body.
 
-use kerrspiral::{Backend, Position, Result};
+use kerrspiral::Backend;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -40,7 +40,18 @@ impl Trajectory {
     fn at<'py>(&self, seconds: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let py = seconds.py();
         let seconds = seconds.as_slice()?;
-        let positions: Result<Vec<Position>> = py.detach(|| seconds.iter().map(|&t| self.0.at(t)).collect());
-        Ok(PyArray1::from_vec(py, bytemuck::cast_vec(positions.map_err(exception)?)))
+        let positions = py.detach(|| self.0.at_times(seconds)).map_err(exception)?;
+        Ok(PyArray1::from_vec(py, bytemuck::cast_vec(positions)))
+    }
+
+    /// The polar phase less the azimuthal one, at these times.
+    fn polar_minus_azimuthal<'py>(
+        &self,
+        seconds: PyReadonlyArray1<'py, f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let py = seconds.py();
+        let seconds = seconds.as_slice()?;
+        let phases = py.detach(|| self.0.polar_minus_azimuthal(seconds)).map_err(exception)?;
+        Ok(PyArray1::from_vec(py, phases))
     }
 }

@@ -7,7 +7,7 @@ import pytest
 
 import kerrspiral as ks
 from kerrspiral.few import EMRIInspiral, KerrEccEqFlux
-from kerrspiral.few._polar import polar_to_radial
+from kerrspiral.few.utils.geodesic import get_fundamental_frequencies
 
 PHASES = {"Phi_phi0": 1.0, "Phi_theta0": 2.0, "Phi_r0": 3.0}
 YEAR = 31558149.7635456
@@ -76,18 +76,6 @@ def test_the_stopping_gaps_are_those_of_few_itself(theirs):
 
 
 @pytest.mark.parametrize(
-    ("orbit", "polar", "radial"),
-    [
-        ((0.9, 6.0, 0.5), 0.042518052028547644, 0.03031914267780773),
-        ((-0.9, 11.0, 0.5), 0.02412712915897412, 0.010321155554596196),
-        ((0.99, 2.0, 0.0), 0.15157941032805575, 0.06680342567637586),
-    ],
-)
-def test_the_polar_frequency_is_that_of_get_fundamental_frequencies(orbit, polar, radial):
-    assert polar_to_radial(*orbit) == pytest.approx(polar / radial, rel=1e-12)
-
-
-@pytest.mark.parametrize(
     ("x0", "end"), [(1, [10695.46, 10682.99, 10176.85]), (-1, [-10716.95, 10732.24, 10138.94])]
 )
 def test_kerr_phases_are_those_of_fews_pn5_in_the_weak_field(x0, end):
@@ -98,9 +86,10 @@ def test_kerr_phases_are_those_of_fews_pn5_in_the_weak_field(x0, end):
 
 def test_the_polar_phase_integrates_its_frequency_down_to_the_plunge():
     t, p, e, _, _, polar, radial = kerr(1e6, 30, 0.9, 7, 0.5, 1, T=4)
-    fine = np.interp(np.linspace(0, len(t) - 1, 200_001), np.arange(len(t)), t)
+    fine = np.interp(np.linspace(0, len(t) - 1, 50_001), np.arange(len(t)), t)
     _, p, e, _, _, _, radial = kerr(1e6, 30, 0.9, 7, 0.5, 1, T=4, upsample=True, new_t=fine)
-    ratio = polar_to_radial(0.9, p, e)
+    _, omega_theta, omega_r = get_fundamental_frequencies(0.9, p, e, 1)
+    ratio = omega_theta / omega_r
     assert polar[-1] == pytest.approx(np.sum((ratio[1:] + ratio[:-1]) / 2 * np.diff(radial)), abs=1e-2)
     assert p[-1] - ks.separatrix(0.9, e[-1]) == pytest.approx(kerr.separatrix_buffer_dist)
 
@@ -169,6 +158,27 @@ def test_the_limits_on_a_and_e_are_the_tables(x0):
         kerr(1e6, 30, a, 13, e0 + 1e-4, x0)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"err": 1e-13, "max_init_len": 10000, "use_rk4": False},
+        {"force_backend": "cpu", "buffer_length": 10, "DENSE_STEPPING": 0},
+        {"force_backend": "cuda12x", "integrate_constants_of_motion": True, "rootfind_separatrix": False},
+    ],
+)
+def test_options_that_cannot_matter_are_taken_by_the_constructor_and_the_call(options):
+    system = (1e6, 30, 0.5, 9, 0.4, 1)
+    np.testing.assert_array_equal(
+        EMRIInspiral(func=KerrEccEqFlux, **options)(*system, **options), kerr(*system)
+    )
+
+
+def test_a_negative_spin_is_the_mirror_image_of_a_retrograde_orbit():
+    mirror = np.array([1, 1, 1, -1, -1, 1, 1])[:, None]
+    for a in [0.7, -0.7]:
+        np.testing.assert_array_equal(kerr(1e6, 30, a, 11, 0.4, -1), mirror * kerr(1e6, 30, -a, 11, 0.4, 1))
+
+
 def test_max_step_size_bounds_the_steps():
     assert np.diff(kerr(1e6, 30, 0, 12, 0.4, 1, max_step_size=1e4)[0]).max() <= 1e4
 
@@ -198,7 +208,17 @@ def test_what_is_missing_or_wrong_is_an_error(change, message):
         kerr(**{"m1": 1e6, "m2": 30, "a": 0, "p0": 12, "e0": 0.4, "x0": 1} | change)
 
 
-@pytest.mark.parametrize("options", [{"func": "PN5"}, {"func": KerrEccEqFlux, "enforce_schwarz_sep": True}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"func": "PN5"},
+        {"func": type("Modified", (KerrEccEqFlux,), {})},
+        {"func": type("KerrEccEqFlux", (KerrEccEqFlux,), {})},
+        {"func": KerrEccEqFlux, "enforce_schwarz_sep": True},
+        {"func": KerrEccEqFlux, "integrate_backwards": True},
+        {"func": KerrEccEqFlux, "integrate_constants_of_motion": True, "convert_to_pex": False},
+    ],
+)
 def test_missing_models_are_errors(options):
     with pytest.raises(ValueError, match="is not available"):
         EMRIInspiral(**options)

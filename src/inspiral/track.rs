@@ -11,6 +11,9 @@ use crate::orbit::motion::Motion;
 use crate::table::{Section, Table};
 use crate::units::GIGAPARSEC_SECONDS;
 
+/// So many points are read at a time. They fit into the first cache.
+const POINTS_AT_ONCE: usize = 64;
+
 /// An inspiral with the values at the nodes of all its steps. Reading it interpolates them, by theory (6.4).
 ///
 /// It follows a body without spin, and has the shifts, unless it comes from [`Self::with_spin`].
@@ -90,6 +93,34 @@ impl Track {
             return self.end();
         }
         self.moment(&self.steps.at_time(seconds / self.units.slow_time()))
+    }
+
+    /// Gives `visit` what [`Self::at_time`] gives for each time. Neighbours in one step share their work.
+    pub(super) fn at_times(&self, seconds: &[f64], mut visit: impl FnMut(f64, Moment)) {
+        let mut points = [Point::default(); POINTS_AT_ONCE];
+        let unit = self.units.slow_time();
+        for seconds in seconds.chunks(POINTS_AT_ONCE) {
+            let points = &mut points[..seconds.len()];
+            for (point, t) in points.iter_mut().zip(seconds) {
+                point.t = t / unit;
+            }
+            self.steps.fill_at_times(points);
+            for (point, &t) in points.iter().zip(seconds) {
+                visit(t, if t >= self.inspiral.end.t { self.end() } else { self.moment(point) });
+            }
+        }
+    }
+
+    /// Φ_θ − Φ_φ at these times.
+    pub(super) fn polar_minus_azimuthal(&self, seconds: &[f64]) -> Vec<f64> {
+        if self.system.a == 0.0 && self.sigma == 0.0 {
+            return vec![0.0; seconds.len()];
+        }
+        let unit = self.units.slow_time();
+        let mut values: Vec<f64> = seconds.iter().map(|t| t / unit).collect();
+        self.steps.polar_minus_azimuthal(&mut values);
+        values.iter_mut().for_each(|phase| *phase /= self.units.ratio);
+        values
     }
 
     /// The track where it passes `gap`. Beyond an end it has the values of that end.

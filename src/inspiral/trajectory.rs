@@ -112,14 +112,31 @@ impl Trajectory {
 
     /// The position at a time from 0 to the end's, in seconds.
     pub fn at(&self, seconds: f64) -> Result<Position> {
+        Ok(self.at_times(&[seconds])?[0])
+    }
+
+    /// The positions at many such times. They may have any order, but sorted ones are quicker.
+    pub fn at_times(&self, seconds: &[f64]) -> Result<Vec<Position>> {
+        self.check_times(seconds)?;
+        let mut positions = Vec::with_capacity(seconds.len());
+        self.track.at_times(seconds, |t, moment| {
+            positions.push(if t == 0.0 { self.start() } else { Position { t, ..Position::new(moment) } });
+        });
+        Ok(positions)
+    }
+
+    /// Φ_θ − Φ_φ at such times, where Φ_θ is the phase that a slight tilt of the orbit would have.
+    /// The ratio Ω_θ/Ω_r is that of the geodesic with the body's gap and eccentricity.
+    pub fn polar_minus_azimuthal(&self, seconds: &[f64]) -> Result<Vec<f64>> {
+        self.check_times(seconds)?;
+        Ok(self.track.polar_minus_azimuthal(seconds))
+    }
+
+    fn check_times(&self, seconds: &[f64]) -> Result<()> {
         let end = self.track.inspiral.end.t;
-        require!(
-            (0.0..=end).contains(&seconds),
-            "t = {seconds} is out of range: it must be from 0 to {end} s"
-        );
-        if seconds == 0.0 {
-            return Ok(self.start());
+        for &t in seconds {
+            require!(0.0 <= t && t <= end, "t = {t} is out of range: it must be from 0 to {end} s");
         }
-        Ok(Position { t: seconds, ..Position::new(self.track.at_time(seconds)) })
+        Ok(())
     }
 }

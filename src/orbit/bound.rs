@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use kerrspiral_kernels::inspiral::polar_to_radial;
 use kerrspiral_kernels::number::Dual;
 
 use super::anomaly::{self, Singularities};
@@ -127,6 +128,12 @@ impl Orbit {
     /// The azimuthal angular frequency.
     pub fn omega_phi(&self) -> f64 {
         self.frequencies[1]
+    }
+
+    /// The polar angular frequency that a slight tilt would have, or `None` for a body with finite spin.
+    pub fn omega_theta(&self) -> Option<f64> {
+        let Motion { a, p, e, sigma, .. } = self.motion;
+        (sigma == 0.0).then(|| polar_to_radial(a, p, e) * self.omega_r())
     }
 
     /// How a small spin changes a geodesic while `fixed` holds.

@@ -31,7 +31,7 @@ pub(super) struct StepRecord {
 
 /// What is known of the points that are read.
 #[derive(Clone, Copy, PartialEq)]
-enum Known {
+pub(super) enum Known {
     Time,
     Gap,
 }
@@ -92,15 +92,10 @@ impl DenseOutput {
 
     #[inline(always)]
     fn fill_with<S: Simd>(&self, zero: Vector<S>, known: Known, mut points: &mut [Point]) {
-        while let Some(first) = points.first() {
-            let index = self.step_of(known, first);
+        while !points.is_empty() {
+            let (index, positions, count) =
+                self.in_one_step(known, points.iter().map(|point| known.position(point)));
             let step = &self.steps[index];
-            let mut positions = [known.position(first); LANES];
-            let mut count = 1;
-            while count < LANES.min(points.len()) && self.holds(index, known, &points[count]) {
-                positions[count] = known.position(&points[count]);
-                count += 1;
-            }
             let positions = zero.load(&positions);
             let place = match known {
                 Known::Time => Place::of_value(&RULE, &step.t, &step.time_slope, positions),
@@ -141,18 +136,29 @@ impl DenseOutput {
         }
     }
 
-    /// The first step that does not end before the point, or else the last step.
-    fn step_of(&self, known: Known, point: &Point) -> usize {
-        let position = known.position(point);
-        self.steps.partition_point(|step| known.end_of(step) < position).min(self.steps.len() - 1)
-    }
-
-    /// Whether [`Self::step_of`] would give `index`.
+    /// The step of the first position, that position and the next ones in the same step, and their number.
+    ///
+    /// A position belongs to the first step that does not end before it, or else to the last step.
     #[inline(always)]
-    fn holds(&self, index: usize, known: Known, point: &Point) -> bool {
-        let position = known.position(point);
-        let is_after_start = index == 0 || known.end_of(&self.steps[index - 1]) < position;
-        is_after_start && (index + 1 == self.steps.len() || position <= known.end_of(&self.steps[index]))
+    pub(super) fn in_one_step(
+        &self,
+        known: Known,
+        mut positions: impl Iterator<Item = f64>,
+    ) -> (usize, Nodes, usize) {
+        let first = positions.next().expect("there is a position");
+        let last_step = self.steps.len() - 1;
+        let index = self.steps.partition_point(|step| known.end_of(step) < first).min(last_step);
+        let mut lanes = [first; LANES];
+        let mut count = 1;
+        for position in positions.take(LANES - 1) {
+            let is_after_start = index == 0 || known.end_of(&self.steps[index - 1]) < position;
+            if !(is_after_start && (index == last_step || position <= known.end_of(&self.steps[index]))) {
+                break;
+            }
+            lanes[count] = position;
+            count += 1;
+        }
+        (index, lanes, count)
     }
 }
 

@@ -15,6 +15,7 @@ mod leap;
 #[cfg(test)]
 mod order;
 mod outcome;
+mod polar;
 mod progress;
 mod reduce;
 mod seek;
@@ -36,6 +37,7 @@ pub use dense::DenseOutput;
 pub use evolve::{count_multiply_adds, evolve, evolve_dense};
 pub use leap::{Flow, Leap, Response};
 pub use outcome::{Outcome, Point, mark};
+pub use polar::polar_to_radial;
 pub use progress::Stage;
 pub use reduce::{CellSeries, PAIRS, PATH_PAIRS, PairSeries};
 pub use seek::guess_height;

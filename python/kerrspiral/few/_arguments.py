@@ -46,6 +46,8 @@ STEP_DEFAULTS = {
 def look_up(option: str, value: str | type, known: Mapping[str, _T]) -> _T:
     """The entry for a name. A class stands for its name, so that FEW's own classes are accepted."""
     name = value if isinstance(value, str) else getattr(value, "__name__", repr(value))
+    if any(base.__name__ == name for base in getattr(value, "__mro__", ())[1:]):
+        raise ValueError(f"{option} = {name} is not available: a model cannot be changed by a subclass")
     if name not in known:
         raise ValueError(f"{option} = {name} is not available: it must be one of {', '.join(known)}")
     return known[name]
@@ -75,9 +77,9 @@ def secondary_spin(extra: tuple[float, ...], chi2: float | None) -> float:
     return given[0] if given else 0.0
 
 
-def require_equatorial(x0: float) -> None:
+def require_equatorial(x0: float, name: str = "x0") -> None:
     if abs(x0) != 1:
-        raise ValueError(f"x0 = {x0} is not equatorial: it must be 1 or -1")
+        raise ValueError(f"{name} = {x0} is not equatorial: it must be 1 or -1")
 
 
 def require_positive(name: str, value: float, unit: str) -> None:

@@ -1,24 +1,31 @@
 """The forward inspiral behind a call. A call that integrates backwards reads it from its end."""
 
+import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._native import Trajectory
+from .._native import Settings, Trajectory
 from .._options import Options
-from .._orbits import separatrix
 from .._trajectory import POSITION
 from .._types import Reals, Records
 
+# A trajectory for which no option sets the times has this many points.
+_SHARES = np.linspace(0, 1, 129)
 # The last rate of the gap is a finite difference over this share of the duration.
 _DIFFERENCE_SHARE = 1e-6
 # The relative fall of the squared gap over that difference counts as at least this, to avoid 1/0.
 _LEAST_FALL = 1e-9
 
 
+@lru_cache(maxsize=4)
+def _settings(gap: float) -> Settings:
+    return Options(match="orbit", gap=gap, mass_ratio="symmetric").checked()
+
+
 def _evolve(columns: dict[str, float], gap: float, backwards: bool) -> Trajectory:
-    settings = Options(match="orbit", gap=gap, mass_ratio="symmetric").checked()
-    return Trajectory(settings, list(columns.items()), backwards)
+    return Trajectory(_settings(gap), list(columns.items()), backwards)
 
 
 class Path(NamedTuple):
@@ -52,19 +59,11 @@ class Path(NamedTuple):
         """The positions at these times."""
         return self.trajectory.at(seconds).view(POSITION)
 
-    def geodesic_p(self, positions: Records) -> Reals:
-        """p of the geodesics that have the gaps and the eccentricities of these positions."""
-        p: Reals = positions["p"]
-        if self.columns["chi2"] != 0:
-            p = positions["gap"] + [separatrix(self.columns["a"], e) for e in positions["e"].tolist()]
-        return p
-
-    def crowded_times(self, count: int) -> Reals:
+    def crowded_times(self) -> Reals:
         """Times from the start to the end, at which the time left to the separatrix falls geometrically."""
         end = self.seconds
         left_at_end = self._seconds_from_end_to_separatrix()
-        left_at_start = end + left_at_end
-        times: Reals = left_at_start - np.geomspace(left_at_start, left_at_end, count)
+        times: Reals = np.expm1(_SHARES * -math.log1p(end / left_at_end)) * -(end + left_at_end)
         # Rounding must not move the two ends.
         times[0] = 0
         times[-1] = end
@@ -72,8 +71,7 @@ class Path(NamedTuple):
 
     def _seconds_from_end_to_separatrix(self) -> float:
         """An estimate, from the rule that near the separatrix the squared gap falls linearly in time."""
-        step = _DIFFERENCE_SHARE * self.seconds
-        before, last = self.at(np.array([self.seconds - step, self.seconds]))
-        last_square = float(last["gap"]) ** 2
-        fall = float(before["gap"]) ** 2 - last_square
-        return step * last_square / max(fall, _LEAST_FALL * last_square)
+        end = self.seconds
+        step = _DIFFERENCE_SHARE * end
+        before, last = self.at(np.array([end - step, end]))["gap"].tolist()
+        return float(step * last**2 / max(before**2 - last**2, _LEAST_FALL * last**2))

@@ -1,10 +1,13 @@
 """FEW's trajectory interface."""
 
+import math
+
 import numpy as np
 
 from .._native import SOLAR_MASS_SECONDS, YEAR_SECONDS
 from .._types import Reals
 from ._arguments import (
+    ANYTHING,
     INTEGRATOR_DEFAULTS,
     STEP_DEFAULTS,
     look_up,
@@ -13,14 +16,20 @@ from ._arguments import (
     require_positive,
     secondary_spin,
 )
-from ._models import TRAJECTORIES
+from ._models import TRAJECTORIES, SchwarzEccFlux
 from ._path import Path
-from ._polar import polar_minus_azimuthal
 
-# The length of a trajectory for which no option sets the times.
-_DEFAULT_POINTS = 129
 # The seven arrays of this length fill 5.6 GB. A longer trajectory is taken for a mistake in `dt`.
 _MAX_POINTS = 100_000_000
+# Scripts give the constructor and the call the same dictionary. FEW's constructor ignores the options of a
+# call, so any other value would not do what it says.
+_OPTIONS = {**INTEGRATOR_DEFAULTS, **STEP_DEFAULTS}
+_CONSTRUCTOR_OPTIONS = {
+    **_OPTIONS,
+    "DENSE_STEPPING": False,
+    "integrate_backwards": False,
+    "max_step_size": None,
+}
 
 
 class EMRIInspiral:
@@ -28,17 +37,28 @@ class EMRIInspiral:
 
     Args:
         func: `KerrEccEqFlux` or `SchwarzEccFlux`: the class from here or from FEW, or its name.
-        **options: FEW's other options, which are accepted at their defaults only.
+        **options: FEW's other options. Those that cannot change the result, such as `force_backend`, take
+            any value, and the others only their defaults.
     """
 
     def __init__(self, *, func: str | type, **options: object) -> None:
         self._model = look_up("func", func, TRAJECTORIES)
-        require_defaults(options, INTEGRATOR_DEFAULTS)
+        self.func = self._model()
+        allowed = dict(_CONSTRUCTOR_OPTIONS)
+        if self._model is SchwarzEccFlux:
+            allowed["enforce_schwarz_sep"] = ANYTHING
+        if not options.get("integrate_constants_of_motion"):
+            allowed["convert_to_pex"] = ANYTHING
+        require_defaults(options, allowed)
 
     @property
     def separatrix_buffer_dist(self) -> float:
         """How far above the separatrix a trajectory stops."""
         return self._model.gap
+
+    def bounds_p0(self, e0: float, x0: float, a: float, integrate_backwards: bool = False) -> list[float]:
+        """The range of p0 for a body without spin. A forward inspiral must start above the first value."""
+        return [float(bound) for bound in self.func.bounds_p(e0, x0, a)]
 
     def __call__(
         self,
@@ -88,9 +108,9 @@ class EMRIInspiral:
             new_t: The times for `upsample`, in seconds.
             fix_t: With `upsample`, stop before the first of those zeros.
             max_step_size: Add points so that none are further apart than this.
-            **options: FEW's other options, which are accepted at their defaults only.
+            **options: FEW's other options, as for the constructor. `err` has no effect.
         """
-        require_defaults(options, STEP_DEFAULTS)
+        require_defaults(options, _OPTIONS)
         require_equatorial(x0)
         require_positive("T", T, "years")
         require_positive("dt", dt, "seconds")
@@ -98,8 +118,8 @@ class EMRIInspiral:
             raise ValueError("upsample cannot be used with DENSE_STEPPING or in_coordinate_time=False")
         if not upsample and (new_t is not None or fix_t):
             raise ValueError("new_t and fix_t are used only for upsampling: add upsample=True")
-        initial_phases = np.array([x0 * Phi_phi0, Phi_theta0, Phi_r0], float)
-        if not np.isfinite(initial_phases).all():
+        initial_phases = (x0 * Phi_phi0, Phi_theta0, Phi_r0)
+        if not all(map(math.isfinite, initial_phases)):
             raise ValueError(f"the initial phases {Phi_phi0}, {Phi_theta0} and {Phi_r0} must be finite")
 
         system = {"m1": m1, "m2": m2, "a": x0 * self._model.spin(a), "chi2": secondary_spin(extra, chi2)}
@@ -115,44 +135,41 @@ class EMRIInspiral:
         elif DENSE_STEPPING:
             t = _equal_steps(int(end / dt) + 1, dt).clip(max=end)
         else:
-            t = path.crowded_times(_DEFAULT_POINTS)
+            t = path.crowded_times()
             if integrate_backwards:
                 t = end - t[::-1]
             if max_step_size is not None and max_step_size != np.inf:
                 require_positive("max_step_size", max_step_size, "time units")
                 t = _subdivided(t, max_step_size * seconds_per_unit)
 
+        if not upsample:
+            return (t / seconds_per_unit, *_sample(path, t, x0, initial_phases, integrate_backwards))
+
         # As in FEW, every array but t is zero at the times that the inspiral does not reach.
         reached = (t >= 0) & (t <= end)
-        elements = np.zeros((3, len(t)))
-        phases = np.zeros((3, len(t)))
-        elements[:, reached], phases[:, reached] = _sample(path, t[reached], x0, integrate_backwards)
-        phases[:, reached] += initial_phases[:, None]
-        length = len(t)
         if fix_t and not reached.all():
             length = int(reached.argmin())
-        return (t[:length] / seconds_per_unit, *elements[:, :length], *phases[:, :length])
+            t, reached = t[:length], reached[:length]
+        arrays = np.zeros((6, len(t)))
+        arrays[:, reached] = _sample(path, t[reached], x0, initial_phases, integrate_backwards)
+        return (t, *arrays)
 
 
-def _sample(path: Path, t: Reals, x0: float, backwards: bool) -> tuple[Reals, Reals]:
-    """The rows (p, e, x), and the rows of the three phases since t = 0, at times in any order."""
-    # The phases count from t = 0, so that time is sampled too, as the last one.
-    t = np.append(t, 0.0)
-    forward_times = path.seconds - t if backwards else t
-    ascending, positions = np.unique(forward_times, return_inverse=True)
-    states = path.at(ascending)
-
-    p = states["p"]
-    e = states["e"]
-    elements = np.array([p, e, np.full_like(p, x0)])
-    azimuthal = x0 * states["phase_phi"]
-    polar = states["phase_phi"] + polar_minus_azimuthal(path, ascending)
-    radial = states["phase_r"]
-    phases = np.array([azimuthal, polar, radial])
-
-    wanted = positions[:-1]
-    origin = positions[-1:]
-    return elements[:, wanted], phases[:, wanted] - phases[:, origin]
+def _sample(
+    path: Path, t: Reals, x0: float, initial_phases: tuple[float, float, float], backwards: bool
+) -> tuple[Reals, ...]:
+    """p, e, x and the three phases, at times in any order."""
+    if backwards:
+        # The phases count from the end of the path, so that is sampled too, as the last time.
+        t = np.append(path.seconds - t, path.seconds)
+    states = path.at(t)
+    azimuthal = states["phase_phi"]
+    phases = [x0 * azimuthal, azimuthal + path.trajectory.polar_minus_azimuthal(t), states["phase_r"]]
+    if backwards:
+        states = states[:-1]
+        phases = [phase[:-1] - phase[-1] for phase in phases]
+    elements = (states["p"].copy(), states["e"].copy(), np.full(len(states), float(x0)))
+    return (*elements, *map(np.add, phases, initial_phases))
 
 
 def _check_length(points: float) -> None:
