@@ -15,7 +15,7 @@ struct Segment {
     first_sample: u32,
     samples: u32,
     first_amplitude: u32,
-    padding: u32,
+    straight_samples: u32,
 }
 
 @group(0) @binding(0) var<storage, read> runs: array<Run>;

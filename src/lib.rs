@@ -56,9 +56,12 @@ pub use device::{Adapter, Backend, BackendChoice, Precision, Workload, adapters,
 pub use inspiral::{
     Evolved, Evolver, Flags, Inspiral, MassRatio, Options, Position, Start, State, Status, System, Trajectory,
 };
+pub use modes::{Modes, WeightedMode};
 pub use orbit::{Matching, Orbit, Shifts, separatrix};
 pub use select::Selection;
 pub use shard::Shard;
+#[doc(hidden)]
+pub use signal::samples_within;
 pub use signal::{
     Errors, FisherOptions, Loudness, Measurement, NoiseCurve, Orientation, Parameter, Source, Waveform,
     WaveformOptions, measure, signal_to_noise,

@@ -6,10 +6,12 @@
 //! only inside such a frame are the wide instructions enabled. `number/vector.rs` has the one exception.
 
 mod dispatch;
+pub mod folded_strain;
 pub mod inspiral;
 pub mod number;
 pub mod peak;
 pub mod strain;
 pub mod teukolsky;
+pub mod transform;
 
 pub use dispatch::{InstructionSet, instruction_set};

@@ -42,8 +42,8 @@ pub struct Segment {
     pub samples: u32,
     /// Where the segment's amplitudes begin.
     pub first_amplitude: u32,
-    /// Unused.
-    pub padding: u32,
+    /// Over so many samples each amplitude is a straight line. With 0, they bend too fast for that to help.
+    pub straight_samples: u32,
 }
 
 /// The vectors of samples that are summed side by side. Each step of Horner's rule waits for the last
@@ -102,7 +102,7 @@ fn sum_lanes<S: Simd>(
 
 /// Two polynomials at once.
 #[inline(always)]
-fn horner<T: Real, const N: usize>(coefficients: &[[f64; 2]; N], x: T) -> Complex<T> {
+pub(crate) fn horner<T: Real, const N: usize>(coefficients: &[[f64; 2]; N], x: T) -> Complex<T> {
     let mut sum = Complex::new(x.constant(coefficients[N - 1][0]), x.constant(coefficients[N - 1][1]));
     for &[first, second] in coefficients[..N - 1].iter().rev() {
         sum = sum.times_add(x, Complex::new(x.constant(first), x.constant(second)));

@@ -15,7 +15,7 @@ from ._results import FLAGS, PARAMETERS, STATUSES, Run, load
 from ._runs import draw, plot, run
 from ._table import Table
 from ._trajectory import Trajectory
-from ._waveform import waveform
+from ._waveform import Waveform, waveform
 
 __all__ = [
     "FLAGS",
@@ -27,6 +27,7 @@ __all__ = [
     "Sampled",
     "Table",
     "Trajectory",
+    "Waveform",
     "__version__",
     "draw",
     "findings",

@@ -46,6 +46,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<trajectory::Trajectory>()?;
     module.add_class::<waveform::Waveform>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(waveform::samples_within, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrix, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::separatrices, module)?)?;
     module.add_function(wrap_pyfunction!(orbits::geodesic, module)?)?;

@@ -44,6 +44,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod view;
+mod waveform_content;
 mod waveforms;
 
 pub use array::ArrayShape;
@@ -68,4 +69,5 @@ pub use sensitivity::{Sensitivity, noise_warning};
 pub use summarize::{Block, Summarizer};
 pub use tally::{BadRow, Tally};
 pub use view::{Overview, ShowOptions, export, show};
-pub use waveforms::{list_waveforms, waveforms};
+pub use waveform_content::{Domain, WaveformContent};
+pub use waveforms::{list_waveforms, waveforms, waveforms_with};

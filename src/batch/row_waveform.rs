@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 use super::column::Column;
 use super::output::write_description;
 use super::row::Row;
+use super::waveform_content::{Domain, WaveformContent};
 use crate::atomic::{is_stream, remove_abandoned};
 use crate::endings::require_honest;
 use crate::error::{Error, Result, require};
@@ -20,6 +21,7 @@ pub struct RowWaveform {
     waveform: Waveform,
     system: System,
     options: WaveformOptions,
+    domain: Domain,
     /// The options that are not the row's own.
     settings: Value,
     started: Instant,
@@ -30,25 +32,61 @@ impl RowWaveform {
     /// Evolves the row and solves its amplitudes. `sampling` gives the step, the tolerance and the number
     /// of nodes. A row that cannot run is an input error.
     pub fn new(evolver: &Evolver, row: &Row, sampling: &WaveformOptions) -> Result<Self> {
+        Self::with_content(evolver, row, sampling, &WaveformContent::default())
+    }
+
+    /// The same with other modes, or in the frequency domain.
+    pub fn with_content(
+        evolver: &Evolver,
+        row: &Row,
+        sampling: &WaveformOptions,
+        content: &WaveformContent,
+    ) -> Result<Self> {
+        content.check()?;
         let started = Instant::now();
         let system = row.system().map_err(|fault| Error::Input(fault.cause))?;
         let options = row.waveform_options(sampling).map_err(|fault| Error::Input(fault.cause))?;
-        let waveform = Waveform::new(evolver, &system, &options)?;
+        let waveform = Waveform::with_modes(evolver, &system, &options, &content.modes)?;
         let evolution = evolver.options();
-        let settings = json!({
+        let mut settings = json!({
             "match": evolution.matching,
             "gap": evolution.gap,
             "mass_ratio": evolution.mass_ratio,
             "mode_tolerance": options.mode_tolerance,
             "table_checksum": format!("{:08x}", evolver.table().checksum()),
         });
+        for (key, value) in content.settings() {
+            settings[key] = value;
+        }
         let seconds_for_amplitudes = started.elapsed().as_secs_f64();
-        Ok(Self { waveform, system, options, settings, started, seconds_for_amplitudes })
+        Ok(Self {
+            waveform,
+            system,
+            options,
+            domain: content.domain.clone(),
+            settings,
+            started,
+            seconds_for_amplitudes,
+        })
     }
 
     /// The waveform itself.
     pub fn waveform(&self) -> &Waveform {
         &self.waveform
+    }
+
+    /// What a user of the file should know.
+    pub fn warnings(&self) -> Vec<String> {
+        if self.domain == Domain::Time { self.waveform.warnings() } else { self.waveform.inspiral_warnings() }
+    }
+
+    /// The number of samples or frequencies in the file.
+    pub fn length(&self) -> usize {
+        match &self.domain {
+            Domain::Time => self.waveform.samples(),
+            Domain::Frequency => self.waveform.samples() / 2 + 1,
+            Domain::Grid(frequencies) => frequencies.len(),
+        }
     }
 
     /// Fails if `path` cannot be the name of a waveform's file. It can be asked before any work is done.
@@ -59,8 +97,8 @@ impl RowWaveform {
         require_honest(path, &["npy"], truth)
     }
 
-    /// Writes the samples to `path`, and their description to `path` + `.json` unless `path` is a pipe or
-    /// a device. It returns the main facts. `progress` gets the number of samples written so far.
+    /// Writes the waveform to `path`, and its description to `path` + `.json` unless `path` is a pipe or
+    /// a device. It returns the main facts. `progress` gets how much of its [`length`](Self::length) is written.
     pub fn save(
         &self,
         path: &Path,
@@ -68,7 +106,7 @@ impl RowWaveform {
     ) -> Result<Map<String, Value>> {
         Self::check_name(path)?;
         remove_abandoned(path);
-        let mut details = self.save_samples(path, progress)?;
+        let mut details = self.save_array(path, progress)?;
         let mut stored = details.clone();
         details.shift_remove("parameters");
         if !is_stream(path) {
@@ -81,14 +119,29 @@ impl RowWaveform {
         Ok(details)
     }
 
-    /// Writes only the samples, and describes them.
-    pub(super) fn save_samples(
+    /// Writes only the NPY file, and describes it.
+    pub(super) fn save_array(
         &self,
         path: &Path,
         progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Result<Map<String, Value>> {
+        match &self.domain {
+            Domain::Time => self.waveform.save(path, progress)?,
+            Domain::Frequency => {
+                self.waveform.save_transform(path, &self.waveform.frequencies(), progress)?
+            }
+            Domain::Grid(frequencies) => self.waveform.save_transform(path, frequencies, progress)?,
+        }
+        let mut details = self.details(path);
+        if self.domain != Domain::Time {
+            details.shift_insert(1, "domain".into(), json!("frequency"));
+            details.shift_insert(2, "frequencies".into(), json!(self.length()));
+        }
+        Ok(details)
+    }
+
+    fn details(&self, path: &Path) -> Map<String, Value> {
         let waveform = &self.waveform;
-        waveform.save(path, progress)?;
         let inspiral = waveform.inspiral();
         let details = [
             ("file", json!(path.display().to_string())),
@@ -107,7 +160,7 @@ impl RowWaveform {
             ("seconds", json!(self.started.elapsed().as_secs_f64())),
             ("parameters", self.parameters()),
         ];
-        Ok(details.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+        details.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
     }
 
     /// The columns of a row that gives this waveform. The start is an orbit, however it was stated.

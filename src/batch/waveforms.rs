@@ -19,6 +19,7 @@ use super::row::Row;
 use super::row_waveform::RowWaveform;
 use super::runner::{Computed, Task, run_task};
 use super::tally::Tally;
+use super::waveform_content::WaveformContent;
 use crate::error::{Error, Result, require};
 use crate::inspiral::{Evolver, Flags, Inspiral, Status};
 use crate::records::Record;
@@ -35,16 +36,30 @@ pub fn waveforms(
     sampling: &WaveformOptions,
     out: &Path,
     warn: impl Fn(&str) + Sync,
+    progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Report> {
+    waveforms_with(input, job, sampling, &WaveformContent::default(), out, warn, progress)
+}
+
+/// The same with other modes, or in the frequency domain.
+pub fn waveforms_with(
+    input: &Input,
+    job: &Job,
+    sampling: &WaveformOptions,
+    content: &WaveformContent,
+    out: &Path,
+    warn: impl Fn(&str) + Sync,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Report> {
     sampling.check()?;
+    content.check()?;
     require!(job.noise.is_none(), "a run of waveforms takes no noise curve");
     require!(job.fisher.is_none() && !job.covariance, "a run of waveforms gives no Fisher matrices");
     input.require_all_read_for_waveforms()?;
     input.require(Column::Distance, "a waveform")?;
     let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
     let folder = Folder::lock(out, Kind::Waveforms)?;
-    let task = WaveformTask { evolver, sampling, out, warn: &warn, earlier: OnceLock::new() };
+    let task = WaveformTask { evolver, sampling, content, out, warn: &warn, earlier: OnceLock::new() };
     run_task(input, job, &task, folder, &mut progress)
 }
 
@@ -56,6 +71,7 @@ pub fn list_waveforms(folder: &Path) -> Result<Value> {
 struct WaveformTask<'a> {
     evolver: Evolver,
     sampling: &'a WaveformOptions,
+    content: &'a WaveformContent,
     out: &'a Path,
     warn: &'a (dyn Fn(&str) + Sync),
     /// The entries, by row, of the damaged run that this one mends. Any other run's list has been removed.
@@ -74,6 +90,7 @@ impl Task for WaveformTask<'_> {
         if let Some(nodes) = self.sampling.amplitude_nodes {
             settings.insert("amplitude_nodes".into(), nodes.into());
         }
+        settings.extend(self.content.settings());
         settings
     }
 
@@ -126,12 +143,12 @@ impl WaveformTask<'_> {
 
     /// Writes the file of a row, and describes it in `entry`.
     fn write(&self, row: &Row, entry: &mut Entry) -> Result<Inspiral> {
-        let prepared = RowWaveform::new(&self.evolver, row, self.sampling)?;
-        for warning in prepared.waveform().warnings() {
+        let prepared = RowWaveform::with_content(&self.evolver, row, self.sampling, self.content)?;
+        for warning in prepared.warnings() {
             (self.warn)(&format!("row {}: {warning}", row.index));
         }
         let path = self.out.join(waveform_file(row.index));
-        entry.details = prepared.save_samples(&path, |_| ControlFlow::Continue(()))?;
+        entry.details = prepared.save_array(&path, |_| ControlFlow::Continue(()))?;
         entry.checksum = Some(file_checksum(&path)?);
         Ok(*prepared.waveform().inspiral())
     }

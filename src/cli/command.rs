@@ -27,7 +27,7 @@ enum Command {
     /// Draw a run or a waveform as SVG pictures
     Plot(plot::Args),
     /// The strain of one system, or of each row of a catalogue
-    Waveform(waveform::Args),
+    Waveform(Box<waveform::Args>),
     /// Constants of motion, frequencies and spin shifts of one orbit
     Orbit(orbit::Args),
     /// The amplitudes of one Teukolsky mode
@@ -59,7 +59,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Show(args) => show::run(args),
         Command::Export(args) => export::run(args),
         Command::Plot(args) => plot::run(args),
-        Command::Waveform(args) => waveform::run(args),
+        Command::Waveform(args) => waveform::run(*args),
         Command::Orbit(args) => orbit::run(args),
         Command::Mode(args) => mode::run(args),
         Command::Flux(args) => flux::run(args),

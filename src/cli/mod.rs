@@ -9,6 +9,7 @@ mod devices;
 mod evolution;
 mod export;
 mod flux;
+mod lists;
 mod machine;
 mod merge;
 mod mode;

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use super::batch::with_meter;
 use super::columns::Columns;
 use super::evolution::Evolution;
+use super::lists::{check_list_name, read_frequencies, read_modes, write_modes};
 use super::machine::Machine;
 use super::print;
 use super::progress::Meter;
-use crate::batch::{self, Column, Input, Job, Row, RowWaveform};
+use crate::batch::{self, Column, Input, Job, Row, RowWaveform, WaveformContent};
 use crate::error::require;
-use crate::{Evolver, Precision, Result, Shard, WaveformOptions, Workload};
+use crate::{Error, Evolver, Modes, Precision, Result, Shard, WaveformOptions, Workload};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -28,12 +29,14 @@ pub(super) struct Args {
     /// Seconds between samples
     #[arg(long, default_value_t = 10.0)]
     dt: f64,
-    /// The share of the signal's power that may be left out
+    /// The share of the power of the signal and of its derivatives that may be left out
     #[arg(long, default_value = "1e-5")]
     mode_tolerance: f64,
     /// At how many orbits to solve the amplitudes [default: as the tolerance needs]
     #[arg(long, value_name = "N")]
     amplitude_nodes: Option<usize>,
+    #[command(flatten)]
+    content: Content,
     #[command(flatten)]
     evolution: Evolution,
     /// Write only block I of N of the rows, 0 <= I < N; join the folders with `merge`
@@ -47,6 +50,54 @@ pub(super) struct Args {
     json: bool,
     #[command(flatten)]
     machine: Machine,
+}
+
+// Which modes to write, and in which domain.
+#[derive(clap::Args)]
+struct Content {
+    /// Write the time series, or the Fourier transforms of the two polarisations
+    #[arg(long, default_value = "time")]
+    domain: Domain,
+    /// A text file with one frequency in Hz on each line [default: those of the time series' own transform]
+    #[arg(long, value_name = "FILE")]
+    frequencies: Option<PathBuf>,
+    /// Use only the modes in this text file, with their mirror images: l, m, n and optionally a weight on each line
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["l_max", "n_max"])]
+    modes: Option<PathBuf>,
+    /// Choose no mode above this l
+    #[arg(long, value_name = "L")]
+    l_max: Option<u32>,
+    /// Choose no mode above this |n|
+    #[arg(long, value_name = "N")]
+    n_max: Option<u32>,
+    /// Write the waveform's modes and their weights to this CSV file, which --modes reads
+    #[arg(long, value_name = "FILE", conflicts_with = "catalogue")]
+    save_modes: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Domain {
+    Time,
+    Frequency,
+}
+
+impl Content {
+    fn read(&self) -> Result<WaveformContent> {
+        let domain = match (self.domain, &self.frequencies) {
+            (Domain::Time, None) => batch::Domain::Time,
+            (Domain::Time, Some(_)) => {
+                let cause = "--frequencies is used only in the frequency domain: add --domain frequency";
+                return Err(Error::Input(cause.into()));
+            }
+            (Domain::Frequency, None) => batch::Domain::Frequency,
+            (Domain::Frequency, Some(path)) => batch::Domain::Grid(read_frequencies(path)?.into()),
+        };
+        let list = self.modes.as_deref().map(read_modes).transpose()?;
+        let modes = Modes { list, l_max: self.l_max, n_max: self.n_max, ..Modes::default() };
+        let content = WaveformContent { modes, domain };
+        content.check()?;
+        Ok(content)
+    }
 }
 
 /// The four ecliptic angles. Each requires the next, so they come only together.
@@ -150,6 +201,7 @@ impl OneSystem {
 pub(super) fn run(args: Args) -> Result<()> {
     let table = args.evolution.table()?;
     args.sampling().check()?;
+    let content = args.content.read()?;
     let row = args.system.row()?;
     let open = |path| args.columns.open(path, &[], vec![Column::Distance]);
     let input = args.catalogue.as_deref().map(open).transpose()?;
@@ -159,8 +211,8 @@ pub(super) fn run(args: Args) -> Result<()> {
         job.shard = args.shard;
         job.force = args.force;
         match &input {
-            Some(input) => args.write_catalogue(&job, input),
-            None => args.write_one(&job, &row),
+            Some(input) => args.write_catalogue(&job, input, &content),
+            None => args.write_one(&job, &row, &content),
         }
     })
 }
@@ -175,15 +227,21 @@ impl Args {
         options
     }
 
-    fn write_one(&self, job: &Job, row: &Row) -> Result<()> {
+    fn write_one(&self, job: &Job, row: &Row, content: &WaveformContent) -> Result<()> {
         RowWaveform::check_name(&self.out)?;
+        let save_modes = self.content.save_modes.as_deref();
+        require!(save_modes != Some(&self.out), "--save-modes and --out name the same file");
+        save_modes.map_or(Ok(()), check_list_name)?;
         let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
-        let meter = Meter::start("samples");
-        let prepared = RowWaveform::new(&evolver, row, &self.sampling())?;
-        for warning in prepared.waveform().warnings() {
+        let meter = Meter::start(if self.content.domain == Domain::Time { "samples" } else { "frequencies" });
+        let prepared = RowWaveform::with_content(&evolver, row, &self.sampling(), content)?;
+        if let Some(path) = save_modes {
+            write_modes(path, &prepared.waveform().mode_list())?;
+        }
+        for warning in prepared.warnings() {
             meter.warn(&warning);
         }
-        let total = prepared.waveform().samples() as u64;
+        let total = prepared.length() as u64;
         meter.set(0, total);
         let details = prepared.save(&self.out, |done| {
             meter.set(done as u64, total);
@@ -194,13 +252,13 @@ impl Args {
         Ok(())
     }
 
-    fn write_catalogue(&self, job: &Job, input: &Input) -> Result<()> {
+    fn write_catalogue(&self, job: &Job, input: &Input, content: &WaveformContent) -> Result<()> {
         let catalogue = input.path();
         let sampling = self.sampling();
         let meter = Meter::start("waveforms");
         let warn = |warning: &str| meter.warn(warning);
         let report = with_meter(&meter, |progress| {
-            batch::waveforms(input, job, &sampling, &self.out, warn, progress)
+            batch::waveforms_with(input, job, &sampling, content, &self.out, warn, progress)
         })?;
         drop(meter);
         let rows = report.manifest.rows();

@@ -79,9 +79,12 @@ impl Evolver {
         Err(does_not_settle(&prepared.system))
     }
 
-    /// The track on which the system's own body takes `years` to reach the orbit (p, e), or less from the
-    /// edge of the table. The system's start and duration are not used.
-    pub(super) fn own_track_to(&self, system: &System, [p, e]: [f64; 2], years: f64) -> Result<Track> {
+    /// The track on which the system's own body reaches the orbit (p0, e0) after its duration, or sooner
+    /// from the edge of the table.
+    pub(crate) fn own_track_backwards(&self, system: &System) -> Result<Track> {
+        let (Start::Orbit { p0: p, e0: e }, Some(years)) = (system.start, system.duration) else {
+            return Err(Error::Input("an inspiral that runs backwards needs p0, e0 and a duration".into()));
+        };
         let ending = |years, e_final| System {
             start: Start::FinalEccentricity { years, e_final },
             duration: None,

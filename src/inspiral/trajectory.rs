@@ -4,9 +4,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::evolver::Evolver;
 use super::outcome::{Flags, State, Status};
-use super::system::{Start, System};
+use super::system::System;
 use super::track::{Moment, Track};
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 
 /// Where a body is at one time. Unlike in a [`State`], its spin is included.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -72,15 +72,12 @@ impl Trajectory {
         Ok(Self { track, flags: summary.flags })
     }
 
-    /// The inspiral that ends on the orbit of the system's [`Start::Orbit`], and lasts for its duration.
+    /// The inspiral that ends on the orbit of the system's [`Start::Orbit`](crate::Start::Orbit), and lasts for its duration.
     /// If the table does not reach so far back, it is shorter and has [`Flags::STARTS_AT_EDGE`].
     ///
     /// Its times and phases still count from its start. The evolver's matching is not used.
     pub fn backwards(evolver: &Evolver, system: &System) -> Result<Self> {
-        let (Start::Orbit { p0, e0 }, Some(years)) = (system.start, system.duration) else {
-            return Err(Error::Input("an inspiral that runs backwards needs p0, e0 and a duration".into()));
-        };
-        let track = evolver.own_track_to(system, [p0, e0], years)?;
+        let track = evolver.own_track_backwards(system)?;
         Ok(Self { flags: track.inspiral.flags, track })
     }
 

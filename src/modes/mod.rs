@@ -4,12 +4,18 @@
 //! in the spin-weighted spherical harmonics Y_jm, and the coefficients of that sum are what is kept.
 
 mod amplitudes;
+mod axis;
+mod choice;
+mod fade;
 pub(crate) mod lobatto;
 mod selection;
 mod spectrum;
 mod spherical;
+mod wanted;
 
-pub(crate) use amplitudes::{Amplitudes, MAX_NODES, NodeOrbit};
-pub(crate) use selection::{Harmonic, Selection};
-pub(crate) use spectrum::{Spectrum, significant_modes, weighted_modes};
+pub(crate) use amplitudes::{Amplitudes, MAX_NODES};
+pub(crate) use fade::smooth_step;
+pub(crate) use selection::Harmonic;
+pub(crate) use spectrum::weighted_modes;
 pub(crate) use spherical::{spherical_harmonics, spherical_harmonics_with_slopes};
+pub use wanted::{Modes, WeightedMode};

@@ -4,6 +4,7 @@ use kerrspiral_kernels::teukolsky::{Mode, spheroidal_expansions};
 use num_complex::Complex64;
 
 use super::selection::{Harmonic, Selection};
+use super::wanted::WeightedMode;
 use crate::device::Backend;
 use crate::error::{Error, Result};
 use crate::flux::search::search;
@@ -22,35 +23,46 @@ pub(crate) struct ExpandedMode {
 }
 
 /// A mode whose spheroidal harmonic is not yet expanded.
+#[derive(Clone, Copy)]
 struct SolvedMode {
     index: ModeIndex,
     omega: f64,
     c_plus: Complex64,
 }
 
-/// Searches for the modes that carry all but `tolerance` of the strain's power, averaged over all
-/// directions. Of two mirror images, it returns the one with ω > 0. Series are cut at `accuracy`.
-pub(crate) fn significant_modes(
-    geodesic: Motion<f64>,
-    tolerance: f64,
-    accuracy: f64,
-) -> Result<Vec<ExpandedMode>> {
-    weighted_modes(geodesic, &|_| 1.0, tolerance, accuracy)
+impl SolvedMode {
+    fn amplitude(&self) -> Complex64 {
+        self.c_plus / (self.omega * self.omega)
+    }
 }
 
-/// Like [`significant_modes`], for the power times a `weight` that depends on ω.
+/// Searches for the modes that carry all but `tolerance` of the strain's power, averaged over all
+/// directions, and gives |C⁺/ω²|² of each. Of two mirror images, it returns the one with ω > 0.
+pub(super) fn search_powers(geodesic: Motion<f64>, tolerance: f64) -> Result<Vec<(ModeIndex, f64)>> {
+    let found = search_modes(geodesic, &|_| 1.0, tolerance)?;
+    Ok(found.iter().map(|mode| (mode.index, mode.amplitude().norm_sqr())).collect())
+}
+
+/// The modes of such a search, for the power times a `weight` that depends on ω. Series are cut at `accuracy`.
 pub(crate) fn weighted_modes(
     geodesic: Motion<f64>,
     weight: &(dyn Fn(f64) -> f64 + Sync),
     tolerance: f64,
     accuracy: f64,
 ) -> Result<Vec<ExpandedMode>> {
+    Ok(expand(geodesic.a, &search_modes(geodesic, weight, tolerance)?, accuracy))
+}
+
+fn search_modes(
+    geodesic: Motion<f64>,
+    weight: &(dyn Fn(f64) -> f64 + Sync),
+    tolerance: f64,
+) -> Result<Vec<SolvedMode>> {
     let terms = search(&Solver::new(geodesic), Measure::Strain(weight), tolerance, &Backend::cpu())?.terms;
-    let solved: Vec<SolvedMode> = terms
+    Ok(terms
         .into_iter()
         .map(|term| SolvedMode { index: term.index, omega: term.omega.value, c_plus: term.amplitude })
-        .collect();
-    Ok(expand(geodesic.a, &solved, accuracy))
+        .collect())
 }
 
 fn expand(a: f64, solved: &[SolvedMode], accuracy: f64) -> Vec<ExpandedMode> {
@@ -58,10 +70,52 @@ fn expand(a: f64, solved: &[SolvedMode], accuracy: f64) -> Vec<ExpandedMode> {
         solved.iter().map(|mode| Mode { l: mode.index.l, m: mode.index.m, omega: mode.omega }).collect();
     let mut expanded = Vec::with_capacity(solved.len());
     for (mode, expansion) in solved.iter().zip(spheroidal_expansions(a, &modes, accuracy)) {
-        let amplitude = mode.c_plus / (mode.omega * mode.omega);
-        expanded.push(ExpandedMode { index: mode.index, amplitude, expansion });
+        expanded.push(ExpandedMode { index: mode.index, amplitude: mode.amplitude(), expansion });
     }
     expanded
+}
+
+/// Some modes of one orbit, each by itself.
+pub(super) struct SolvedOrbit {
+    a: f64,
+    frequencies: [f64; 2],
+    modes: Vec<SolvedMode>,
+}
+
+impl SolvedOrbit {
+    /// Solves the ascending `modes` on the CPU. Series are cut at the relative size `accuracy`.
+    pub fn new(geodesic: Motion<f64>, modes: &[ModeIndex], accuracy: f64) -> Result<Self> {
+        let solver = Solver::new(geodesic);
+        let requests: Vec<Request> = modes
+            .iter()
+            .map(|&index| Request { index, accuracy, horizon: false, oversampling: 1.0 })
+            .collect();
+        let modes = solver.solve(&requests, &Backend::cpu(), |request, mode| SolvedMode {
+            index: request.index,
+            omega: mode.omega,
+            c_plus: Complex64::new(mode.amplitudes[0].re, mode.amplitudes[0].im),
+        })?;
+        match modes.iter().find(|mode| !mode.amplitude().is_finite()) {
+            Some(mode) => Err(not_converged(mode.index)),
+            None => Ok(Self { a: geodesic.a, frequencies: solver.frequencies, modes }),
+        }
+    }
+
+    /// |C⁺/ω²|² of each mode.
+    pub fn powers(&self) -> impl Iterator<Item = f64> {
+        self.modes.iter().map(|mode| mode.amplitude().norm_sqr())
+    }
+
+    fn weighted(&self, WeightedMode { index, weight }: WeightedMode) -> SolvedMode {
+        let position =
+            self.modes.binary_search_by_key(&index, |mode| mode.index).expect("the mode was solved");
+        let mode = self.modes[position];
+        SolvedMode { c_plus: mode.c_plus * weight, ..mode }
+    }
+}
+
+fn not_converged(ModeIndex { l, m, n }: ModeIndex) -> Error {
+    Error::Accuracy(format!("the amplitude of the mode ({l}, {m}, {n}) did not converge"))
 }
 
 /// The amplitudes of a selection of modes on one orbit.
@@ -76,33 +130,29 @@ pub(crate) struct Spectrum {
 impl Spectrum {
     /// Solves the modes on the CPU. Series are cut at the relative size `accuracy`.
     pub fn solve(geodesic: Motion<f64>, selection: &Selection, accuracy: f64) -> Result<Self> {
-        let solver = Solver::new(geodesic);
-        let requests: Vec<Request> = selection
-            .modes()
-            .iter()
-            .map(|&index| Request { index, accuracy, horizon: false, oversampling: 1.0 })
-            .collect();
-        let solved = solver.solve(&requests, &Backend::cpu(), |request, mode| SolvedMode {
-            index: request.index,
-            omega: mode.omega,
-            c_plus: Complex64::new(mode.amplitudes[0].re, mode.amplitudes[0].im),
-        })?;
+        Self::sum(&SolvedOrbit::new(geodesic, selection.modes(), accuracy)?, selection, accuracy)
+    }
 
+    /// Adds up the selected modes, which must be among those of `orbit`.
+    pub(super) fn sum(orbit: &SolvedOrbit, selection: &Selection, accuracy: f64) -> Result<Self> {
+        let solved: Vec<SolvedMode> = selection.weighted_modes().map(|mode| orbit.weighted(mode)).collect();
         let harmonics = selection.harmonics();
         let mut coefficients = vec![Vec::new(); harmonics.len()];
         // Going down in l meets the longest expansion of a harmonic first, so its sums seldom grow.
-        for mode in expand(geodesic.a, &solved, accuracy).iter().rev() {
-            if !mode.amplitude.is_finite() || !mode.expansion.iter().all(|term| term.is_finite()) {
-                let ModeIndex { l, m, n } = mode.index;
-                return Err(Error::Accuracy(format!(
-                    "the amplitude of the mode ({l}, {m}, {n}) did not converge"
-                )));
+        for mode in expand(orbit.a, &solved, accuracy).iter().rev() {
+            if !mode.expansion.iter().all(|term| term.is_finite()) {
+                return Err(not_converged(mode.index));
             }
             let position =
                 harmonics.binary_search(&Harmonic::of(mode.index)).expect("every mode has its harmonic");
             add_mode(&mut coefficients[position], mode);
         }
-        Ok(Self { frequencies: solver.frequencies, coefficients })
+        for (&harmonic, coefficients) in harmonics.iter().zip(&mut coefficients) {
+            for (j, coefficient) in (harmonic.m.unsigned_abs().max(2)..).zip(coefficients) {
+                *coefficient *= selection.spherical_weight(j, harmonic);
+            }
+        }
+        Ok(Self { frequencies: orbit.frequencies, coefficients })
     }
 }
 
@@ -124,7 +174,7 @@ mod tests {
         let orbit = Orbit::new(0.9, 5.0, 0.5).unwrap();
         // Some of these are mirror images of what the selection holds, one has ω < 0, and one is static.
         let given = [(2, 2, 1), (5, -2, -1), (2, 1, -3), (4, 0, -2), (2, -1, 0), (3, 0, 0)];
-        let selection = Selection::new(given.map(|(l, m, n)| ModeIndex { l, m, n }));
+        let selection = Selection::new(given.map(|(l, m, n)| ModeIndex { l, m, n }.into()), true);
         assert_eq!(selection.harmonics(), [(0, 2), (1, -3), (1, 0), (2, 1)].map(|(m, n)| Harmonic { m, n }));
 
         let spectrum = Spectrum::solve(Motion::new(0.9, 5.0, 0.5, 0.0), &selection, 1e-12).unwrap();

@@ -81,7 +81,7 @@ mod tests {
             first_sample,
             samples,
             first_amplitude,
-            padding
+            straight_samples
         );
     }
 }

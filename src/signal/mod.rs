@@ -1,6 +1,5 @@
 //! What a detector sees of an inspiral: the strain, its signal-to-noise ratio, and the errors of its parameters.
 
-mod choice;
 mod fisher;
 mod frame;
 mod gpu;
@@ -15,7 +14,9 @@ mod observer;
 mod options;
 mod segments;
 mod sensitivities;
+mod span;
 mod spectra;
+mod transform;
 mod vector;
 mod waveform;
 
@@ -25,4 +26,6 @@ pub use loudness::{Loudness, signal_to_noise};
 pub use measurement::{Measurement, Source, measure};
 pub use noise::NoiseCurve;
 pub use options::WaveformOptions;
+pub use span::samples_within;
 pub use waveform::Waveform;
+pub(crate) use waveform::{check_frequencies, transform_type};

@@ -1,132 +1,78 @@
-//! The amplitudes that one observer sees along an inspiral, at as many nodes as the tolerance needs.
+//! The amplitudes that one observer sees along an inspiral.
+
+use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 
-use super::choice::Choice;
 use super::observer::Observer;
 use super::options::WaveformOptions;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::inspiral::Track;
-use crate::modes::lobatto::{self, Lobatto};
-use crate::modes::{Amplitudes, Harmonic, MAX_NODES, Selection, Spectrum};
+use crate::modes::{Amplitudes, Harmonic, Modes};
 
-/// The orbits on which all modes are searched. More would cost time, and fewer could miss a mode
-/// that is strong for only a part of the inspiral.
-const SEARCHED_ORBITS: usize = 9;
-/// The nodes from which doubling starts. With fewer, two coarse interpolations could agree by chance.
-const FIRST_NODES: usize = 5;
-/// If an inspiral keeps more than this share of its gap, its two ends serve for both counts above.
-const BARELY_MOVING: f64 = 0.98;
-
-/// A_mn of theory (7.3) for the chosen harmonics.
+/// A_mn of theory (7.3) for the harmonics of a waveform.
 pub(super) struct Observed {
-    /// In ascending order.
+    /// In ascending order, mirror images included.
     pub harmonics: Vec<Harmonic>,
     pub amplitudes: Amplitudes,
-    /// `[node][harmonic]`.
-    values: Vec<Vec<Complex64>>,
+    /// `[harmonic][node]`.
+    pub values: Vec<Vec<Complex64>>,
 }
 
 impl Observed {
-    pub fn new(track: &Track, options: &WaveformOptions) -> Result<Self> {
-        let barely_moves = track.gaps[1] > BARELY_MOVING * track.gaps[0];
-        let Choice { selection, harmonics } =
-            Choice::new(track, options, if barely_moves { 2 } else { SEARCHED_ORBITS })?;
-        let count = options.amplitude_nodes.unwrap_or(if barely_moves { 2 } else { FIRST_NODES });
-        let amplitudes = Amplitudes::solve(track, selection, count, options.series_accuracy())?;
-
+    pub fn new(track: &Track, options: &WaveformOptions, modes: &Modes) -> Result<Self> {
+        let amplitudes = Amplitudes::new(track, modes, options.mode_tolerance, options.amplitude_nodes)?;
+        let selection = amplitudes.selection();
+        let images = if selection.has_mirrors() { 2 } else { 1 };
         let mut observer = Observer::new(options, track.system.a);
-        let mut values = Vec::with_capacity(count);
+        let mut seen = BTreeMap::<Harmonic, Vec<Complex64>>::new();
         for node in amplitudes.nodes() {
-            values.push(project(&mut observer, amplitudes.selection(), &node.spectrum, &harmonics));
-        }
-        let mut observed = Self { harmonics, amplitudes, values };
-        if options.amplitude_nodes.is_none() {
-            observed.converge(track, &mut observer, options.mode_tolerance)?;
-        }
-        Ok(observed)
-    }
-
-    /// Doubles the nodes until the last doubling changes less than `tolerance` of the power.
-    fn converge(&mut self, track: &Track, observer: &mut Observer, tolerance: f64) -> Result<()> {
-        while 2 * self.values.len() - 1 <= MAX_NODES {
-            self.amplitudes.refine(track)?;
-            let mut added = Vec::new();
-            for node in self.amplitudes.nodes().iter().skip(1).step_by(2) {
-                added.push(project(observer, self.amplitudes.selection(), &node.spectrum, &self.harmonics));
-            }
-            let is_converged = self.predicts(&added, tolerance);
-            for (interval, values) in added.into_iter().enumerate() {
-                self.values.insert(2 * interval + 1, values);
-            }
-            if is_converged {
-                return Ok(());
+            for (&held, coefficients) in selection.harmonics().iter().zip(&node.spectrum.coefficients) {
+                let values = observer.project(held.m, coefficients);
+                for (harmonic, value) in [held, held.mirror()].into_iter().zip(values).take(images) {
+                    seen.entry(harmonic).or_default().push(value);
+                }
             }
         }
-        Err(Error::Accuracy(format!("the amplitudes need over {MAX_NODES} nodes: loosen the mode tolerance")))
-    }
-
-    /// Whether the old nodes predict the values at the nodes that were just added between them.
-    fn predicts(&self, added: &[Vec<Complex64>], tolerance: f64) -> bool {
-        let nodes = self.amplitudes.nodes();
-        let old = Lobatto::new(self.values.len());
-        let mut missed = 0.0;
-        let mut total = 0.0;
-        for (interval, actual) in added.iter().enumerate() {
-            let index = 2 * interval + 1;
-            let predicted = combine(&old.weights(lobatto::node(index, nodes.len())), &self.values);
-            // The floor gives equal weights to the nodes of an inspiral that takes no time.
-            let seconds = (nodes[index + 1].t - nodes[index - 1].t).max(f64::MIN_POSITIVE.sqrt());
-            let error: f64 = actual.iter().zip(predicted).map(|(x, y)| (x - y).norm_sqr()).sum();
-            missed += seconds * error;
-            total += seconds * actual.iter().map(Complex64::norm_sqr).sum::<f64>();
+        // On the axis only one m is seen, and the others need not be summed.
+        let is_seen = |values: &Vec<Complex64>| values.iter().any(|&value| value != Complex64::ZERO);
+        if seen.values().any(is_seen) {
+            seen.retain(|_, values| is_seen(values));
         }
-        missed <= tolerance * total
+        let (harmonics, values) = seen.into_iter().unzip();
+        Ok(Self { harmonics, amplitudes, values })
     }
 
     /// The amplitudes of the harmonics at `gap`.
-    pub fn at(&self, gap: f64) -> Vec<Complex64> {
-        combine(&self.amplitudes.weights_at(gap), &self.values)
+    pub fn at(&self, gap: f64) -> impl Iterator<Item = Complex64> {
+        let weights = self.amplitudes.weights_at(gap);
+        self.values
+            .iter()
+            .map(move |values| values.iter().zip(&weights).map(|(value, weight)| value * weight).sum())
     }
 
-    /// The largest |mΩ_φ + nΩ_r| at any node, in units of 1/M.
-    pub fn highest_frequency(&self) -> f64 {
+    /// |A_mn|² of each harmonic, averaged over the time.
+    pub fn powers(&self) -> Vec<f64> {
+        let shares = self.amplitudes.time_shares();
+        let power = |values: &Vec<Complex64>| {
+            values.iter().zip(&shares).map(|(value, share)| share * value.norm_sqr()).sum()
+        };
+        self.values.iter().map(power).collect()
+    }
+
+    /// The largest |mΩ_φ + nΩ_r| at any node, in units of 1/M. It does not count the weakest harmonics,
+    /// which together have the share `ignored` of the power.
+    pub fn highest_frequency(&self, ignored: f64) -> f64 {
+        let mut by_power: Vec<(f64, &Harmonic)> = self.powers().into_iter().zip(&self.harmonics).collect();
+        by_power.sort_by(|x, y| x.0.total_cmp(&y.0));
+        let mut allowance = ignored * by_power.iter().map(|entry| entry.0).sum::<f64>();
         let mut highest = 0.0_f64;
-        for node in self.amplitudes.nodes() {
-            for harmonic in &self.harmonics {
+        for (power, harmonic) in by_power {
+            allowance -= power;
+            for node in self.amplitudes.nodes().iter().filter(|_| allowance <= 0.0) {
                 highest = highest.max(harmonic.frequency(node.spectrum.frequencies).abs());
             }
         }
         highest
     }
-}
-
-/// What the observer sees of a spectrum, for each of the `wanted` harmonics.
-fn project(
-    observer: &mut Observer,
-    selection: &Selection,
-    spectrum: &Spectrum,
-    wanted: &[Harmonic],
-) -> Vec<Complex64> {
-    let mut values = vec![Complex64::ZERO; wanted.len()];
-    for (&held, coefficients) in selection.harmonics().iter().zip(&spectrum.coefficients) {
-        let seen = observer.project(held.m, Complex64::ONE, coefficients);
-        for (harmonic, value) in [held, held.mirror()].into_iter().zip(seen) {
-            if let Ok(position) = wanted.binary_search(&harmonic) {
-                values[position] = value;
-            }
-        }
-    }
-    values
-}
-
-/// The weighted sum over the nodes.
-fn combine(weights: &[f64], values: &[Vec<Complex64>]) -> Vec<Complex64> {
-    let mut sums = vec![Complex64::ZERO; values[0].len()];
-    for (&weight, node) in weights.iter().zip(values) {
-        for (sum, value) in sums.iter_mut().zip(node) {
-            *sum += value * weight;
-        }
-    }
-    sums
 }

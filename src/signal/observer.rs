@@ -1,7 +1,6 @@
 //! The projection of amplitudes on one direction in the source's frame.
 
 use std::collections::BTreeMap;
-use std::ops::Mul;
 
 use num_complex::Complex64;
 
@@ -40,16 +39,12 @@ impl Observer {
         }
     }
 
-    /// A_mn and A_(−m,−n) of theory (7.9), for the amplitude `factor` Σ_j `coefficients[j − j₀]` Y_jm.
-    pub fn project<T>(&mut self, m: i32, factor: Complex64, coefficients: &[T]) -> [Complex64; 2]
-    where
-        T: Copy + Mul<f64, Output = T> + std::iter::Sum + Into<Complex64>,
-    {
+    /// A_mn and A_(−m,−n) of theory (7.9), from the coefficients A_jmn.
+    pub fn project(&mut self, m: i32, coefficients: &[Complex64]) -> [Complex64; 2] {
         let basis = self.basis(m, coefficients.len());
-        let factor = factor * basis.azimuth;
-        let direct: Complex64 = dot(coefficients, &basis.direct).into();
-        let mirrored: Complex64 = dot(coefficients, &basis.mirrored).into();
-        [factor * direct * self.turn, (factor * mirrored).conj() * self.turn]
+        let direct = basis.azimuth * dot(coefficients, &basis.direct);
+        let mirrored = basis.azimuth * dot(coefficients, &basis.mirrored);
+        [direct * self.turn, mirrored.conj() * self.turn]
     }
 
     /// The basis of this m, with at least `count` harmonics.
@@ -69,6 +64,6 @@ impl Observer {
     }
 }
 
-fn dot<T: Copy + Mul<f64, Output = T> + std::iter::Sum>(coefficients: &[T], basis: &[f64]) -> T {
+fn dot(coefficients: &[Complex64], basis: &[f64]) -> Complex64 {
     coefficients.iter().zip(basis).map(|(&coefficient, &value)| coefficient * value).sum()
 }

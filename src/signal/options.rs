@@ -1,6 +1,6 @@
 //! The options of a waveform, and their ranges.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use super::frame::Orientation;
 use crate::error::{Result, require};
@@ -10,11 +10,6 @@ use crate::modes::MAX_NODES;
 pub(super) const MAX_PHASE: f64 = 1e12;
 /// A θ that is this far above π is π rounded up, as in 3.1416.
 const PI_SLACK: f64 = 1e-5;
-/// The solver's accuracy as a share of the allowed error of the amplitude. It leaves room for the
-/// source integrals of weak modes, whose terms cancel.
-const SERIES_MARGIN: f64 = 1e-4;
-/// The solver's accuracy at loose tolerances.
-const COARSEST_SERIES: f64 = 1e-6;
 
 /// The observer, and how finely to resolve the signal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +30,7 @@ pub struct WaveformOptions {
     pub phase_phi0: f64,
     /// The time between samples, in seconds.
     pub dt: f64,
-    /// The share of the signal's power that may be left out.
+    /// The share of the power that may be left out, of the strain and of its derivatives together.
     pub mode_tolerance: f64,
     /// At how many orbits to solve the amplitudes; by default, as many as the tolerance needs.
     pub amplitude_nodes: Option<usize>,
@@ -98,9 +93,8 @@ impl WaveformOptions {
         Ok(())
     }
 
-    /// The relative size at which the solver cuts its series. The tolerance is a share of the power,
-    /// so its root is an error of the amplitude, and the solver stays far below that.
-    pub(super) fn series_accuracy(&self) -> f64 {
-        (SERIES_MARGIN * self.mode_tolerance.sqrt()).min(COARSEST_SERIES)
+    /// The radial and the azimuthal phase at t = 0, without whole turns.
+    pub(super) fn initial_phases(&self) -> [f64; 2] {
+        [self.phase_r0 % TAU, self.phase_phi0 % TAU]
     }
 }

@@ -9,13 +9,18 @@ use rayon::prelude::*;
 
 use super::observed::Observed;
 use super::options::WaveformOptions;
-use crate::inspiral::{Moment, Track};
+use super::span::phases_at;
+use crate::inspiral::Track;
 use crate::modes::Harmonic;
 use crate::modes::lobatto::{self, lagrange_polynomials};
 
 /// The most that ln(gap) changes within a segment. This leaves errors of 1e-7 rad in a million, and
 /// of 1e-6 in the amplitude of a harmonic that changes fifty times faster than the gap.
 const MAX_GAP_CHANGE: f64 = 0.006;
+/// While ln(gap) changes by this, a tangent misses the strain by a few 1e-10.
+const STRAIGHT_GAP_CHANGE: f64 = 4e-5;
+/// The lengths of straight stretches. On a shorter one, finding the tangents costs more than it saves.
+const STRAIGHT_SAMPLES: [u32; 7] = [256, 128, 96, 64, 48, 32, 24];
 /// The most samples of a segment, which is the unit of work of a thread.
 const MAX_SAMPLES: usize = 1 << 13;
 /// The most radians of Φ_φ in a segment, which keeps the arguments of sines small.
@@ -25,7 +30,7 @@ const AIM: f64 = 0.9;
 /// The most terms of a run, which keeps the shader's loops short.
 const MAX_RUN: u32 = 512;
 
-static QUINTICS: LazyLock<[[f64; 6]; 6]> = LazyLock::new(lagrange_polynomials);
+pub(super) static QUINTICS: LazyLock<[[f64; 6]; 6]> = LazyLock::new(lagrange_polynomials);
 static CUBICS: LazyLock<[[f64; 4]; 4]> = LazyLock::new(lagrange_polynomials);
 
 /// Groups ascending harmonics into runs of consecutive n, for theory (7.4).
@@ -70,6 +75,21 @@ pub(super) fn cut(track: &Track, dt: f64, samples: usize) -> Vec<Range<usize>> {
     segments
 }
 
+/// The radial and the azimuthal phase at the first of six Lobatto nodes in time, and the quintics of what
+/// they gain after it. Fitting only the gain keeps rounding small.
+pub(super) fn fit_phases(track: &Track, times: [f64; 6]) -> ([f64; 2], [[f64; 2]; 6]) {
+    let at_nodes = times.map(|seconds| phases_at(track, seconds));
+    let start = at_nodes[0];
+    let mut fit = [[0.0; 2]; 6];
+    for (phases, polynomial) in at_nodes.iter().zip(&*QUINTICS) {
+        for (coefficient, weight) in fit.iter_mut().zip(polynomial) {
+            coefficient[0] += weight * (phases[0] - start[0]);
+            coefficient[1] += weight * (phases[1] - start[1]);
+        }
+    }
+    (start, fit)
+}
+
 /// Fits the polynomials of segments. Their variable x runs from −1 at the first sample to 1 at the last.
 pub(super) struct Fitter<'a> {
     pub track: &'a Track,
@@ -94,38 +114,38 @@ impl Fitter<'_> {
         let first = samples.start.max(wanted.start);
         let step = 2.0 / (samples.len() - 1).max(1) as f64;
         Segment {
-            phases: self.fit_phases(samples),
+            phases: self.phases(samples),
             start: (first - samples.start) as f64 * step - 1.0,
             step,
             first_sample: (first - wanted.start) as u32,
             samples: (samples.end.min(wanted.end) - first) as u32,
             first_amplitude: first_amplitude as u32,
-            padding: 0,
+            straight_samples: self.straight_samples(samples),
         }
     }
 
-    /// The inspiral at Lobatto node `index` of `count` within a segment.
-    fn at_node(&self, samples: &Range<usize>, index: usize, count: usize) -> Moment {
+    /// It depends on the inspiral alone, so that the strain cannot jump when the observer moves.
+    fn straight_samples(&self, samples: &Range<usize>) -> u32 {
+        let [first, last] = [0, 1].map(|index| self.track.at_time(self.node_time(samples, index, 2)).gap);
+        let change_per_sample = (first / last).ln().abs() / samples.len() as f64;
+        let fits = |&length: &u32| {
+            length as usize <= samples.len() && f64::from(length) * change_per_sample <= STRAIGHT_GAP_CHANGE
+        };
+        STRAIGHT_SAMPLES.into_iter().find(fits).unwrap_or(0)
+    }
+
+    /// The time of Lobatto node `index` of `count` within a segment.
+    fn node_time(&self, samples: &Range<usize>, index: usize, count: usize) -> f64 {
         let sample = samples.start as f64 + (samples.len() - 1) as f64 * lobatto::node(index, count);
-        self.track.at_time(sample * self.options.dt)
+        sample * self.options.dt
     }
 
     /// Ψ_r and Ψ_φ of theory (7.2), without whole turns.
-    fn fit_phases(&self, samples: &Range<usize>) -> [[f64; 2]; 6] {
-        let at_nodes: [[f64; 2]; 6] = std::array::from_fn(|index| {
-            let state = self.at_node(samples, index, QUINTICS.len()).state;
-            [state.phase_r, state.phase_phi]
-        });
-        let mut fit = [[0.0; 2]; 6];
-        for (which, initial) in [self.options.phase_r0, self.options.phase_phi0].into_iter().enumerate() {
-            // Only the change within the segment is fitted, which keeps rounding small.
-            let start = at_nodes[0][which];
-            for (phases, polynomial) in at_nodes.iter().zip(&*QUINTICS) {
-                for (coefficient, weight) in fit.iter_mut().zip(polynomial) {
-                    coefficient[which] += weight * (phases[which] - start);
-                }
-            }
-            fit[0][which] += start % TAU + initial % TAU;
+    fn phases(&self, samples: &Range<usize>) -> [[f64; 2]; 6] {
+        let times = std::array::from_fn(|index| self.node_time(samples, index, QUINTICS.len()));
+        let (start, mut fit) = fit_phases(self.track, times);
+        for (which, initial) in self.options.initial_phases().into_iter().enumerate() {
+            fit[0][which] += start[which] % TAU + initial;
         }
         fit
     }
@@ -134,7 +154,7 @@ impl Fitter<'_> {
     fn fit_amplitudes(&self, samples: &Range<usize>, cubics: &mut [Cubic]) {
         let scale = self.track.strain_scale(self.options.distance);
         for (index, polynomial) in CUBICS.iter().enumerate() {
-            let gap = self.at_node(samples, index, CUBICS.len()).gap;
+            let gap = self.track.at_time(self.node_time(samples, index, CUBICS.len())).gap;
             for (cubic, value) in cubics.iter_mut().zip(self.observed.at(gap)) {
                 for (coefficient, weight) in cubic.iter_mut().zip(polynomial) {
                     let term = value * (scale * weight);

@@ -1,28 +1,34 @@
-//! The strain of one inspiral as a time series.
+//! The strain of one inspiral, as a time series and in the frequency domain.
 
 use std::f64::consts::PI;
 use std::io;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
+use kerrspiral_kernels::folded_strain;
 use kerrspiral_kernels::strain::{self, Cubic, Run, Segment};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::gpu;
 use super::observed::Observed;
-use super::options::{MAX_PHASE, WaveformOptions};
+use super::options::WaveformOptions;
 use super::segments::{self, Fitter};
+use super::span::{count_samples, phases_at, stated_span};
+use super::transform::Transform;
 use crate::atomic::write_atomically;
 use crate::device::Backend;
 use crate::error::{Error, Result, require};
 use crate::inspiral::{Evolver, Inspiral, System, Track};
+use crate::modes::{Modes, WeightedMode};
 use crate::npy;
 
-/// 32 GB of samples: 600 years at the default step.
-const MAX_SAMPLES: f64 = 2e9;
+/// The share of the mode tolerance that aliased harmonics may have with no warning.
+const ALIASED_SHARE: f64 = 0.5;
 /// The most samples that are worked on at a time.
 const CHUNK: usize = 1 << 19;
+/// The most frequencies that are worked on at a time. Each chunk plans every harmonic anew.
+const FREQUENCY_CHUNK: usize = 1 << 21;
 /// The most bytes of amplitudes that are worked on at a time.
 const CHUNK_BYTES: usize = 32 << 20;
 
@@ -56,10 +62,57 @@ impl Waveform {
     /// Evolves the system, chooses its modes and solves their amplitudes, all on the CPU. The sum over
     /// the modes will run on the evolver's back end.
     pub fn new(evolver: &Evolver, system: &System, options: &WaveformOptions) -> Result<Self> {
+        Self::with_modes(evolver, system, options, &Modes::default())
+    }
+
+    /// The same with a list of modes, or with limits on those that are chosen.
+    pub fn with_modes(
+        evolver: &Evolver,
+        system: &System,
+        options: &WaveformOptions,
+        modes: &Modes,
+    ) -> Result<Self> {
         options.check()?;
+        modes.check()?;
         let (track, summary) = evolver.own_track(system)?;
-        let samples = count_samples(&track, options.dt)?;
-        let observed = Observed::new(&track, options)?;
+        Self::of_track(evolver, track, summary, system, options, modes)
+    }
+
+    /// The waveform of [`Trajectory::backwards`](crate::Trajectory::backwards), which ends on the system's
+    /// orbit. The phases of `options` are those of that end. The samples still run forwards from the start.
+    pub fn backwards(
+        evolver: &Evolver,
+        system: &System,
+        options: &WaveformOptions,
+        modes: &Modes,
+    ) -> Result<Self> {
+        options.check()?;
+        modes.check()?;
+        let track = evolver.own_track_backwards(system)?;
+        let [radial, azimuthal] = phases_at(&track, stated_span(&track, system));
+        let phase_r0 = options.phase_r0 - radial;
+        let phase_phi0 = options.phase_phi0 - azimuthal;
+        let summary = track.inspiral;
+        Self::of_track(
+            evolver,
+            track,
+            summary,
+            system,
+            &WaveformOptions { phase_r0, phase_phi0, ..*options },
+            modes,
+        )
+    }
+
+    fn of_track(
+        evolver: &Evolver,
+        track: Track,
+        summary: Inspiral,
+        system: &System,
+        options: &WaveformOptions,
+        modes: &Modes,
+    ) -> Result<Self> {
+        let samples = count_samples(&track, system, options.dt)?;
+        let observed = Observed::new(&track, options, modes)?;
         Ok(Self {
             runs: segments::runs(&observed.harmonics),
             segments: segments::cut(&track, options.dt, samples),
@@ -76,6 +129,11 @@ impl Waveform {
         self.segments[self.segments.len() - 1].end
     }
 
+    /// The seconds from the start to the end. The last sample is less than a step before that.
+    pub fn seconds(&self) -> f64 {
+        self.track.inspiral.end.t
+    }
+
     /// The summary that a batch gives: the inspiral without spin, and its shifts.
     pub fn inspiral(&self) -> &Inspiral {
         &self.summary
@@ -83,7 +141,12 @@ impl Waveform {
 
     /// The number of modes (l, m, n), mirror images aside.
     pub fn modes(&self) -> usize {
-        self.observed.amplitudes.selection().modes().len()
+        self.mode_list().len()
+    }
+
+    /// Those modes and their weights, in ascending order. Given to [`Modes::listed`], they make the same strain.
+    pub fn mode_list(&self) -> Vec<WeightedMode> {
+        self.observed.amplitudes.selection().list()
     }
 
     /// The number of harmonics (m, n), which are the terms of each sample.
@@ -96,16 +159,20 @@ impl Waveform {
         self.observed.amplitudes.nodes().len()
     }
 
-    /// The longest step, in seconds, at which no chosen mode is aliased.
+    /// The longest step, in seconds, at which only harmonics within the mode tolerance are aliased.
     pub fn longest_dt(&self) -> f64 {
-        PI * self.track.units.mass / self.observed.highest_frequency()
+        PI * self.track.units.mass
+            / self.observed.highest_frequency(ALIASED_SHARE * self.options.mode_tolerance)
     }
 
-    /// What a user should know: a step that is too coarse, and the inspiral's flags.
+    /// What a user of the samples should know: a step that is too coarse, and the inspiral's flags.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.aliasing_warning());
-        warnings.extend(self.summary.flags.warnings(self.track.system.chi2).into_iter().map(String::from));
-        warnings
+        self.aliasing_warning().into_iter().chain(self.inspiral_warnings()).collect()
+    }
+
+    /// The warnings that do not depend on `dt`, and so hold in the frequency domain too.
+    pub fn inspiral_warnings(&self) -> Vec<String> {
+        self.summary.flags.warnings(self.track.system.chi2).into_iter().map(String::from).collect()
     }
 
     fn aliasing_warning(&self) -> Option<String> {
@@ -163,10 +230,10 @@ impl Waveform {
         }
         let parts: Vec<_> =
             segments.iter().filter_map(|segment| strain.split_off_mut(..segment.samples as usize)).collect();
-        segments
-            .par_iter()
-            .zip(parts)
-            .for_each(|(segment, part)| strain::sum(&self.runs, segment, amplitudes, part));
+        segments.par_iter().zip(parts).for_each(|(segment, part)| {
+            let sum = if segment.straight_samples > 0 { folded_strain::sum } else { strain::sum };
+            sum(&self.runs, segment, amplitudes, part);
+        });
         Ok(())
     }
 
@@ -186,22 +253,94 @@ impl Waveform {
             Ok(())
         })
     }
+
+    /// The frequencies of the real Fourier transform of the samples, in Hz: k/(`samples` dt), up to 1/(2 dt).
+    pub fn frequencies(&self) -> Vec<f64> {
+        let span = self.samples() as f64 * self.options.dt;
+        (0..=self.samples() / 2).map(|index| index as f64 / span).collect()
+    }
+
+    /// The Fourier transforms ∫ h e^(−2πift) dt of h₊ and of h×, in seconds, by theory (7.14).
+    ///
+    /// The frequencies are in Hz, of either sign and in any order. The integral runs over the whole
+    /// inspiral with no taper. It is computed on the CPU, and does not depend on `dt`.
+    pub fn transform(&self, frequencies: &[f64]) -> Result<[Vec<Complex64>; 2]> {
+        let mut plus = vec![Complex64::ZERO; frequencies.len()];
+        let mut cross = plus.clone();
+        self.fill_transform(frequencies, &mut plus, &mut cross, |_| ControlFlow::Continue(()))?;
+        Ok([plus, cross])
+    }
+
+    /// The same, into `plus` and `cross`. `progress` gets the count of frequencies done.
+    pub fn fill_transform(
+        &self,
+        frequencies: &[f64],
+        plus: &mut [Complex64],
+        cross: &mut [Complex64],
+        mut progress: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let count = frequencies.len();
+        require!(
+            plus.len() == count && cross.len() == count,
+            "there are {count} frequencies, but room for {} and {} values",
+            plus.len(),
+            cross.len()
+        );
+        check_frequencies(frequencies)?;
+        let transform = Transform::new(&self.track, &self.observed, &self.options);
+        for first in (0..count).step_by(FREQUENCY_CHUNK) {
+            let end = count.min(first + FREQUENCY_CHUNK);
+            transform.fill(&frequencies[first..end], &mut plus[first..end], &mut cross[first..end]);
+            if progress(end).is_break() {
+                return Err(Error::Interrupted);
+            }
+        }
+        Ok(())
+    }
+
+    /// Streams the transforms into an NPY file with the fields `f`, `h_plus` and `h_cross`. `progress` gets
+    /// the count written.
+    pub fn save_transform(
+        &self,
+        path: &Path,
+        frequencies: &[f64],
+        mut progress: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> Result<()> {
+        check_frequencies(frequencies)?;
+        write_atomically(path, |file| {
+            file.write_all(&npy::typed_header(&transform_type(), &[frequencies.len() as u64]))?;
+            let mut written = 0;
+            for chunk in frequencies.chunks(FREQUENCY_CHUNK) {
+                let [plus, cross] = self.transform(chunk).map_err(io::Error::other)?;
+                let record = |index: usize| {
+                    [chunk[index], plus[index].re, plus[index].im, cross[index].re, cross[index].im]
+                };
+                for first in (0..chunk.len()).step_by(CHUNK) {
+                    let records: Vec<[f64; 5]> =
+                        (first..chunk.len().min(first + CHUNK)).map(record).collect();
+                    npy::write_numbers(file, records.as_flattened())?;
+                }
+                written += chunk.len();
+                if progress(written).is_break() {
+                    return Err(io::Error::other(Error::Interrupted));
+                }
+            }
+            Ok(())
+        })
+    }
 }
 
-/// The number of samples of a track, unless it is too long to be sampled.
-fn count_samples(track: &Track, dt: f64) -> Result<usize> {
-    let end = track.inspiral.end;
-    // A duration of a whole number of steps includes its last one, whatever the rounding.
-    let samples = (end.t / dt * (1.0 + 4.0 * f64::EPSILON)).floor() + 1.0;
-    require!(
-        samples <= MAX_SAMPLES,
-        "the inspiral lasts {:.3e} s, which is {samples:.3e} samples at dt = {dt}; the limit is {MAX_SAMPLES:e}: give a duration or a larger dt",
-        end.t
-    );
-    require!(
-        end.phase_phi <= MAX_PHASE,
-        "the inspiral turns through {:.3e} radians, and the limit is {MAX_PHASE:e}: give a shorter duration",
-        end.phase_phi
-    );
-    Ok(samples as usize)
+/// The NPY type of a stored transform.
+pub(crate) fn transform_type() -> String {
+    let fields = [("f", "<f8"), ("h_plus", "<c16"), ("h_cross", "<c16")];
+    npy::record_type(&fields.map(|(name, kind)| (name, kind.to_owned())))
+}
+
+pub(crate) fn check_frequencies(frequencies: &[f64]) -> Result<()> {
+    match frequencies.iter().find(|frequency| !frequency.is_finite()) {
+        Some(frequency) => {
+            Err(Error::Input(format!("the frequency {frequency} is not allowed: it must be finite")))
+        }
+        None => Ok(()),
+    }
 }

@@ -22,7 +22,7 @@ impl ModeIndex {
         self.m == 0 && self.n == 0
     }
 
-    pub(super) fn check(self) -> Result<()> {
+    pub(crate) fn check(self) -> Result<()> {
         let Self { l, m, n } = self;
         require!(
             (2..=MAX_L).contains(&l),

@@ -143,3 +143,60 @@ fn waveforms_and_a_run_share_a_folder_and_force_replaces_only_its_own_kind() {
     fs::remove_file(scratch.path("whole/waveforms-run.json")).unwrap();
     scratch.refuse(&format!("{WAVEFORMS} --out whole"), "already holds a waveforms.json");
 }
+
+#[test]
+fn strains_of_an_earlier_version_are_never_mixed_with_new_ones() {
+    let scratch = with_whole_run();
+    for shard in 0..2 {
+        scratch.succeed(&format!("{WAVEFORMS} --shard {shard}/2 --out s{shard}"));
+    }
+    let mut manifest: Value = serde_json::from_str(&scratch.text("s0/waveforms-run.json")).unwrap();
+    manifest["settings"].as_object_mut().unwrap().remove("strain_version").unwrap();
+    scratch.write("s0/waveforms-run.json", manifest.to_string());
+    scratch.succeed("show s0");
+    scratch.refuse("merge s0 s1 --out out", "strain_version");
+    scratch.write("s0/waveform_000000.npy", "spoilt");
+    scratch.refuse(&format!("{WAVEFORMS} --shard 0/2 --out s0"), "strain_version");
+}
+
+const ONE: &str = "waveform --m1 1e6 --m2 10 --a 0.5 --p0 10 --e0 0.1 --duration 1e-4 --distance 1 --theta 1 \
+                   --phi 0 --mode-tolerance 0.01";
+
+#[test]
+fn saved_modes_are_read_back_and_bad_lists_are_refused() {
+    let scratch = Scratch::new();
+    scratch.succeed(&format!("{ONE} --out h.npy --save-modes modes.csv"));
+    scratch.succeed(&format!("{ONE} --out again.npy --modes modes.csv --save-modes again.csv"));
+    assert_eq!(scratch.text("modes.csv"), scratch.text("again.csv"));
+    assert_says(&scratch.text("modes.csv"), "2,2,0,1.0");
+    for (list, cause) in [
+        ("2 2 0\n2 -2 0", "mirror image"),
+        ("2 3 0", "m = 3"),
+        ("2,2,0.5", "line 1"),
+        ("m,n,l\n2,0,2", "line 1"),
+        ("2 2 0 2", "weight 2"),
+        ("# nothing", "no line"),
+    ] {
+        scratch.write("bad.txt", list);
+        scratch.refuse(&format!("{ONE} --out h.npy --modes bad.txt"), cause);
+    }
+}
+
+#[test]
+fn transforms_are_stored_shown_and_exported_alone_and_in_a_catalogue() {
+    let scratch = with_whole_run();
+    scratch.write("f.txt", "0.002\n-1e-3\n0\n");
+    scratch.refuse(&format!("{ONE} --out h.npy --frequencies f.txt"), "add --domain frequency");
+    let grid = "--domain frequency --frequencies f.txt";
+    scratch.succeed(&format!("{ONE} --out h.npy {grid}"));
+    assert_says(&scratch.succeed("show h.npy --json"), "\"frequencies\":3");
+    scratch.succeed("export h.npy --out h.csv");
+    assert_says(&scratch.text("h.csv"), "f,h_plus_real,h_plus_imag,h_cross_real,h_cross_imag\n0.002,");
+    scratch.refuse("plot h.npy", "frequency domain");
+
+    scratch.refuse(&format!("{WAVEFORMS} --out whole {grid}"), "holds another run");
+    scratch.succeed(&format!("{WAVEFORMS} --out out {grid}"));
+    assert_eq!(scratch.read("out/waveform_000000.npy"), scratch.read("h.npy"));
+    scratch.write("f.txt", "0.003\n-1e-3\n0\n");
+    scratch.refuse(&format!("{WAVEFORMS} --out out {grid}"), "frequencies_checksum");
+}

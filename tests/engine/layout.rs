@@ -16,7 +16,8 @@ const LIBRARY: &[&str] = &[
     "batch", "select", "plot", "cli",
 ];
 /// The same for kernels/src/.
-const KERNELS: &[&str] = &["number", "dispatch", "peak", "teukolsky", "inspiral", "strain"];
+const KERNELS: &[&str] =
+    &["number", "dispatch", "peak", "teukolsky", "inspiral", "strain", "folded_strain", "transform"];
 
 #[test]
 fn the_library_keeps_its_layout() {

@@ -17,6 +17,7 @@ use super::plan::PROGRAM_VERSION;
 use crate::atomic::{beside, remove_abandoned, target_of, write_atomically};
 use crate::batch::array_file::ArrayFile;
 use crate::error::{Error, Result, require};
+use crate::signal::transform_type;
 
 const FORMAT: &str = "kerrspiral waveform";
 
@@ -29,6 +30,7 @@ pub struct StoredWaveform {
     array: ArrayFile,
     description: Map<String, Value>,
     dt: f64,
+    is_transform: bool,
 }
 
 impl StoredWaveform {
@@ -38,8 +40,10 @@ impl StoredWaveform {
         let folder = path.parent().unwrap_or(Path::new(""));
         require!(path.exists(), "{name} does not exist");
         let array = ArrayFile::open(path).ok();
-        let is_strain =
-            array.as_ref().is_some_and(|array| array.descr() == "'<c16'" && array.shape.len() == 1);
+        let has_type =
+            |kind: &str| array.as_ref().is_some_and(|array| array.descr() == kind && array.shape.len() == 1);
+        let is_transform = has_type(&transform_type());
+        let is_strain = is_transform || has_type("'<c16'");
         let Some(description) = find_description(path, folder)? else {
             require!(
                 !is_strain,
@@ -62,7 +66,7 @@ impl StoredWaveform {
             dt > 0.0 && array.len() > 0,
             "the description of {name} is damaged: it gives no dt, or no samples"
         );
-        Ok(Self { array, description, dt })
+        Ok(Self { array, description, dt, is_transform })
     }
 
     /// The NPY file.
@@ -75,7 +79,12 @@ impl StoredWaveform {
         self.dt
     }
 
-    /// The number of samples.
+    /// Whether it is in the frequency domain.
+    pub fn is_transform(&self) -> bool {
+        self.is_transform
+    }
+
+    /// The number of samples, or of frequencies.
     pub fn samples(&self) -> u64 {
         self.array.len()
     }
@@ -87,6 +96,11 @@ impl StoredWaveform {
 
     /// Calls `visit` with the position, h₊ and h× of each sample in `range`.
     pub fn scan(&self, range: Range<u64>, mut visit: impl FnMut(u64, [f64; 2])) -> Result<()> {
+        require!(
+            !self.is_transform,
+            "{} is in the frequency domain, and a time series is needed: write it without --domain frequency",
+            self.path().display()
+        );
         let samples = self.samples();
         require!(
             range.start <= range.end && range.end <= samples,

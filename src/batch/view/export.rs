@@ -16,6 +16,20 @@ use crate::batch::output::{Contents, Results, StoredWaveform};
 use crate::error::{Error, Result, require};
 use crate::units::YEAR_SECONDS;
 
+/// The name, the unit and the meaning of each column of a waveform, in either domain.
+const STRAIN_COLUMNS: [(&str, &str, &str); 3] = [
+    ("t", "s", "time since the start"),
+    ("h_plus", "", "strain in the plus polarisation"),
+    ("h_cross", "", "strain in the cross polarisation"),
+];
+const TRANSFORM_COLUMNS: [(&str, &str, &str); 5] = [
+    ("f", "Hz", "frequency"),
+    ("h_plus_real", "s", "real part of the transform of the plus polarisation"),
+    ("h_plus_imag", "s", "its imaginary part"),
+    ("h_cross_real", "s", "real part of the transform of the cross polarisation"),
+    ("h_cross_imag", "s", "its imaginary part"),
+];
+
 /// How many rows a thread turns into text at a time.
 const ROWS_PER_SHARE: usize = 256;
 
@@ -92,18 +106,20 @@ impl Export<'_> {
     }
 
     fn waveform(&mut self, waveform: &StoredWaveform) -> Result<u64> {
-        let columns = [
-            ("t", "s", "time since the start"),
-            ("h_plus", "", "strain in the plus polarisation"),
-            ("h_cross", "", "strain in the cross polarisation"),
-        ];
-        let headings = columns.map(|(name, unit, meaning)| Heading {
+        let columns = if waveform.is_transform() { &TRANSFORM_COLUMNS[..] } else { &STRAIN_COLUMNS };
+        let heading = |&(name, unit, meaning): &(&str, &'static str, &str)| Heading {
             name: name.to_owned(),
             datatype: "float64".to_owned(),
             description: Description { unit, meaning: meaning.to_owned() },
-        });
+        };
+        let headings: Vec<Heading> = columns.iter().map(heading).collect();
         let format = self.format;
         let push_row = |sample: u64, record: &[u8], text: &mut Vec<u8>| {
+            if waveform.is_transform() {
+                let (numbers, _) = record.as_chunks();
+                return format
+                    .push_row(numbers.iter().map(|&bytes| Cell::Number(f64::from_le_bytes(bytes))), text);
+            }
             let [plus, cross] = StoredWaveform::polarisations(record);
             format.push_row([sample as f64 * waveform.dt(), plus, cross].map(Cell::Number), text);
         };
