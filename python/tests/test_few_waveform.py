@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from kerrspiral.few import EMRIInspiral, GenerateEMRIWaveform
+from kerrspiral.few.utils.fdutils import GetFDWaveformFromFD, GetFDWaveformFromTD
+from kerrspiral.few.utils.mappings.common import m1m2_to_muM, muM_to_m1m2
+from kerrspiral.few.waveform import FastKerrEccentricEquatorialFlux, FastSchwarzschildEccentricFlux
 
 MODEL = "FastKerrEccentricEquatorialFlux"
 YEAR = 31558149.7635456
@@ -122,6 +125,97 @@ def test_a_flipped_backward_waveform_is_the_forward_one(x0, chi2):
     assert difference(backward(*system, *end, chi2=chi2, T=0.02), forward) < 1e-4
 
 
+def test_the_length_of_a_backward_waveform_does_not_depend_on_rounding():
+    backward = GenerateEMRIWaveform(MODEL, inspiral_kwargs={"integrate_backwards": True})
+    steps = {"T": 1e5 / YEAR, "dt": 10}
+    strains = [backward(1e6, 10, 0.9, 8 + i * 1e-9, *STRONG_FIELD[4:], **steps) for i in range(8)]
+    assert {len(strain) for strain in strains} == {10_001}
+    assert max(difference(strain, strains[0]) for strain in strains) < 2e-6
+
+
+def test_options_that_change_nothing_can_be_spelt_out():
+    spelt_out = GenerateEMRIWaveform(
+        FastKerrEccentricEquatorialFlux,
+        inspiral_kwargs={"err": 1e-13, "max_init_len": 1000, "DENSE_STEPPING": 0, "func": "KerrEccEqFlux"},
+        amplitude_kwargs={"buffer_length": 1000},
+        Ylm_kwargs={"include_minus_m": False},
+        sum_kwargs={"pad_output": False, "output_type": "td"},
+        mode_selector_kwargs={
+            "mode_selection_threshold": 1e-5,
+            "sensitivity_fn": None,
+            "mode_selection": None,
+        },
+        force_backend="cuda12x",
+    )
+    options = {
+        "mode_selection": "threshold",
+        "include_minus_mkn": True,
+        "show_progress": True,
+        "batch_size": 5,
+    }
+    np.testing.assert_array_equal(
+        spelt_out(*STRONG_FIELD, T=1e-3, **options), generate(*STRONG_FIELD, T=1e-3)
+    )
+    model = spelt_out.waveform_generator
+    assert model.inspiral_generator(*STRONG_FIELD[:6], T=1e-3)[0][-1] == pytest.approx(model.end_time)
+
+
+def test_listed_modes_add_up_as_in_few():
+    def of(*modes, **options):
+        return generate(*STRONG_FIELD, T=1e-3, mode_selection=list(modes), **options)
+
+    alone = {"include_minus_mkn": False}
+    assert difference(of((3, 2, 0, 1)), of((3, 2, 0, 1), **alone) + of((3, -2, 0, -1), **alone)) < 1e-9
+    assert difference(of((2, 0, 0, 1)), of((2, 0, 0, 1), **alone)) == 0
+
+    whole = generate(*STRONG_FIELD, T=1e-3, mode_selection="all")
+    model = generate.waveform_generator
+    assert difference(of(*zip(model.ls, model.ms, model.ks, model.ns, strict=True)), whole) < 1e-4
+
+    limited = GenerateEMRIWaveform(MODEL, lmax=2, nmax=1)(*STRONG_FIELD, T=1e-3, mode_selection="all")
+    assert difference(limited, of(*[(2, m, 0, n) for m in range(3) for n in (-1, 0, 1)])) < 1e-4
+
+
+def test_a_model_by_itself_gives_fews_sum_of_spherical_modes():
+    # This is the amplitude that FEW's tests give, as above. The sum is A Y_33(θ, φ) exp(−3iΦ_φ).
+    orbit, amplitude = (0.36158837, 72.94420732, 0.39375), 5.869887391976143e-05 + 0.00136010620358342j
+    one = {"T": 1e-5, "mode_selection": [(3, 3, 0, 0)], "include_minus_mkn": False}
+    strain = FastKerrEccentricEquatorialFlux()(1e6, 1, *orbit, 1, 1.0, 0.4, Phi_phi0=0.3, **one)
+    harmonic = -np.sqrt(21 / (2 * np.pi)) * np.cos(0.5) ** 5 * np.sin(0.5) * np.exp(1.2j)
+    assert strain[0] == pytest.approx(amplitude * harmonic * np.exp(-0.9j), rel=1e-3)
+
+
+def test_the_models_agree_where_they_overlap():
+    kerr = FastKerrEccentricEquatorialFlux()
+    np.testing.assert_array_equal(
+        kerr(1e6, 10, 0.5, 12, 0.2, -1, 1.0, 0.4, T=1e-3),
+        kerr(1e6, 10, -0.5, 12, 0.2, 1, np.pi - 1.0, -0.4, T=1e-3),
+    )
+    schwarzschild = FastSchwarzschildEccentricFlux()(1e6, 10, 12, 0.2, 1.0, 0.4, dist=2, T=1e-3)
+    assert difference(schwarzschild, kerr(1e6, 10, 0, 12, 0.2, 1, 1.0, 0.4, dist=2, T=1e-3)) < 1e-7
+    assert muM_to_m1m2(*m1m2_to_muM(1e6, 10)) == pytest.approx((1e6, 10), rel=1e-14)
+
+
+@pytest.mark.parametrize(("backwards", "flip"), [(False, False), (True, False), (True, True)])
+def test_the_frequency_domain_is_the_transform_of_the_time_domain(backwards, flip):
+    shared = {"return_list": True, "flip_output": flip, "inspiral_kwargs": {"integrate_backwards": backwards}}
+    in_time = GenerateEMRIWaveform(MODEL, sum_kwargs={"odd_len": True}, **shared)
+    in_frequency = GenerateEMRIWaveform(MODEL, sum_kwargs={"output_type": "fd"}, **shared)
+    steps = {"T": 200_010 / YEAR, "dt": 10.0, "mode_selection_threshold": 1e-2}
+    whole = np.array(in_frequency(*STRONG_FIELD, **steps))
+    f = in_frequency.waveform_generator.create_waveform.frequency
+    np.testing.assert_allclose(f, np.fft.fftshift(np.fft.fftfreq(20_003, 10.0)))
+
+    windowed = {"positive_frequency_mask": f >= 0, "dt": 10.0, "window": np.hanning(len(f))}
+    found = GetFDWaveformFromFD(in_frequency, **windowed)(*STRONG_FIELD, **steps)
+    expected = GetFDWaveformFromTD(in_time, **windowed)(*STRONG_FIELD, **steps)
+    assert difference(found, expected) < 0.005
+
+    some = [9000, 10_400, 10_001, 10_300]
+    assert difference(in_frequency(*STRONG_FIELD, **steps, f_arr=f[some]), whole[:, some]) < 1e-12
+    assert difference(in_frequency(*STRONG_FIELD, **steps, mask_positive=True), whole[:, f >= 0]) == 0
+
+
 def test_chi2_changes_the_strain():
     assert difference(generate(*STRONG_FIELD, 1.0, T=0.05), generate(*STRONG_FIELD, T=0.05)) > 0.01
 
@@ -141,12 +235,12 @@ def test_padding_and_lists():
     [
         {"waveform_class": "Pn5AAKWaveform"},
         {"frame": "ssb"},
-        {"sum_kwargs": {"output_type": "fd"}},
+        {"sum_kwargs": {"output_type": "tf"}},
         {"inspiral_kwargs": {"func": "SchwarzEccFlux"}},
         {"inspiral_kwargs": {"DENSE_STEPPING": 1}},
         {"mode_selector_kwargs": {"sensitivity_fn": abs}},
-        {"force_backend": "cuda12x"},
-        {"lmax": 4},
+        {"amplitude_kwargs": {"filename": "mine.h5"}},
+        {"kmax": 4},
     ],
 )
 def test_missing_options_of_the_constructor_are_errors(options):
@@ -154,7 +248,17 @@ def test_missing_options_of_the_constructor_are_errors(options):
         GenerateEMRIWaveform(**{"waveform_class": MODEL} | options)
 
 
-@pytest.mark.parametrize("options", [{"mode_selection": [(2, 2, 0, 0)]}, {"eps": 1e-2}, {"mich": True}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"mode_selection": [(2, 2, 1, 0)]},
+        {"mode_selection": [(2, -2, 0, 0)]},
+        {"mode_selection": "some"},
+        {"include_minus_mkn": False},
+        {"eps": 1e-2},
+        {"mich": True},
+    ],
+)
 def test_missing_options_of_a_call_are_errors(options):
     with pytest.raises(ValueError, match="is not available"):
         generate(*STRONG_FIELD, **options)
