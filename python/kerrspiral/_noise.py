@@ -50,8 +50,8 @@ class NoiseCurve:
     def from_points(frequencies: ArrayLike, densities: ArrayLike) -> "NoiseCurve":
         """Power laws through points, outside of which the detector is deaf.
 
-        They are in Hz and 1/Hz, unless the columns carry other units. The unit 1/sqrt(Hz), or a column's
-        name such as "ASD" on values too large for a PSD, makes the densities amplitudes.
+        They are in Hz and 1/Hz, unless the columns carry other units. The unit 1/sqrt(Hz) makes the
+        densities amplitudes. Names such as "f [mHz]" and "ASD" count if the values are too large otherwise.
         """
         units = [unit_of("frequencies", frequencies) or "", unit_of("densities", densities) or ""]
         x = np.asarray(plain("frequencies", frequencies), float)
@@ -59,7 +59,9 @@ class NoiseCurve:
         if x.ndim != 1 or x.shape != y.shape:
             raise ValueError(f"the shapes {x.shape} and {y.shape} are no curve: give two lists of one length")
         points = list(zip(x.tolist(), y.tolist(), strict=True))
-        return NoiseCurve(_through_columns, (points, units, name_of(densities) or ""))
+        return NoiseCurve(
+            _through_columns, (points, units, [name_of(frequencies) or "", name_of(densities) or ""])
+        )
 
     @staticmethod
     def read(path: PathLike) -> "NoiseCurve":
@@ -91,10 +93,10 @@ def _scird(foreground: float | None) -> _native.NoiseCurve:
 
 
 def _through(points: list[tuple[float, float]]) -> _native.NoiseCurve:
-    return _through_columns((points, ["", ""], ""))
+    return _through_columns((points, ["", ""], ["", ""]))
 
 
-def _through_columns(curve: tuple[list[tuple[float, float]], list[str], str]) -> _native.NoiseCurve:
+def _through_columns(curve: tuple[list[tuple[float, float]], list[str], list[str]]) -> _native.NoiseCurve:
     return _native.NoiseCurve.from_points(*curve)
 
 

@@ -48,8 +48,9 @@ impl NoiseCurve {
     }
 
     #[staticmethod]
-    fn from_points(points: Vec<(f64, f64)>, units: [String; 2], name: &str) -> PyResult<Self> {
-        noise_curve_in_units(points, units.each_ref().map(String::as_str), name).map(Self).map_err(exception)
+    fn from_points(points: Vec<(f64, f64)>, units: [String; 2], names: [String; 2]) -> PyResult<Self> {
+        let [units, names] = [&units, &names].map(|pair| pair.each_ref().map(String::as_str));
+        noise_curve_in_units(points, units, names).map(Self).map_err(exception)
     }
 
     #[staticmethod]

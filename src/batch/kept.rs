@@ -80,8 +80,12 @@ impl KeptColumn {
 }
 
 fn is_reserved(name: &str) -> bool {
+    is_result(name) || Column::ALL.iter().any(|column| column.name() == name)
+}
+
+/// Whether a summary may have a field of this name, apart from its inputs.
+pub(super) fn is_result(name: &str) -> bool {
     RESERVED.contains(&name)
         || RESERVED_STARTS.iter().any(|start| name.starts_with(start))
         || State::FIELDS.contains(&name)
-        || Column::ALL.iter().any(|column| column.name() == name)
 }

@@ -70,7 +70,12 @@ fn a_blank_between_spaces_keeps_its_place_or_the_row_is_bad() {
 
 #[test]
 fn the_names_of_other_codes_are_read() {
-    let headers = ["M_BH,m_co,chi,p,e", "m1_det,m2_det,spin,p_init,eccentricity", "M_Msun,mu_Msun,a,p0,ecc"];
+    let headers = [
+        "M_BH,m_co,chi,p,e",
+        "m1_det,m2_det,spin,p_init,eccentricity",
+        "M_Msun,mu_Msun,a,p0,ecc",
+        "M,μ,a_hat,p₀,e₀",
+    ];
     let scratch = Scratch::new();
     for header in headers {
         let input = scratch.open("in.csv", format!("{header}\n1e6,10,0.9,10,0.3\n"));
@@ -146,13 +151,26 @@ fn a_tilt_or_a_reversal_is_known_by_many_names_and_its_neighbours_are_not() {
     let scratch = Scratch::new();
     let catalogue =
         |a: f64, name: &str, value: &str| format!("m1,m2,a,p0,e0,{name}\n1e6,10,{a},12,0.3,{value}\n");
-    let tilts =
-        ["inclination_angle", "iota_init", "initialInclinationDeg", "spin_tilt", "i [deg]", "cos_inc0", "Y"];
+    let tilts = [
+        "inclination_angle",
+        "iota_init",
+        "initialInclinationDeg",
+        "spin_tilt",
+        "i [deg]",
+        "cos_inc0",
+        "Y",
+        "i",
+        "x_inc",
+        "inclination_cos",
+    ];
     for name in tilts {
         assert_says(&scratch.refusal("in.csv", catalogue(0.5, name, "0.5")), "tilt or reverse");
     }
-    for name in ["i", "x", "iota_err", "disk_inclination", "increment", "include", "direction"] {
+    for name in ["x", "iota_err", "disk_inclination", "increment", "include", "direction"] {
         scratch.open("in.csv", catalogue(0.5, name, "0.5"));
+    }
+    for index_or_magnitude in ["2", "21.5"] {
+        scratch.open("in.csv", catalogue(0.5, "i", index_or_magnitude));
     }
     for (name, value) in [("x", "-1"), ("orbit", "Retrograde"), ("retrograde", "True"), ("prograde", "0")] {
         assert_says(&scratch.refusal("in.csv", catalogue(0.5, name, value)), "tilt or reverse");
@@ -170,6 +188,8 @@ fn one_message_lists_all_that_is_missing_and_suggests_no_other_quantity() {
     assert_says(&message, "\"log_m1\" holds a logarithm");
     assert_says(&message, "\"dL=distance[Mpc]\"");
     assert!(!message.contains("did you mean"), "{message}");
+
+    assert!(!scratch.refusal("in.csv", "M,eta,a,p0,e0\n1e6,1e-5,0,12,0\n").contains("did you mean"));
 
     let misspelt = scratch.refusal("in.csv", "m1,m2,a,p0,e0,durration_days\n1e6,10,0,12,0,1\n");
     assert_says(&misspelt, "did you mean duration [days]?");
@@ -292,7 +312,7 @@ fn a_summary_with_solved_starts_runs_again_to_the_same_arrays() {
         ["12,0.1,,", ",0.2,2,", ",,1,0.05", "12,0.1,2,"].map(|start| format!("1e6,10,0.5,{start}\n"));
     scratch.write("in.csv", format!("m1,m2,a,p0,e0,time_to_plunge,e_final\n{}", starts.concat()));
     scratch.succeed("run in.csv --out first");
-    scratch.succeed("run first/summary.npy --out second");
+    assert!(!scratch.complaint("run first/summary.npy --out second", 0).contains("not used"));
     assert_eq!(column(&scratch.results("second"), "status"), [0.0, 0.0, 0.0, 10.0]);
     scratch.assert_same_arrays("first", "second");
 }

@@ -74,6 +74,10 @@ fn each_way_to_state_megaparsecs_and_days_is_read() {
         "m1,m2,a,p0,e0,distance,duration\n# Msun,Msun,,M,,Mpc,d",
         "m1,m2,a,p0,e0,distance,duration\nMass (Msun),Mass (Msun),Spin,Size,Shape,How far (Mpc),Time in days",
         "# units: Msun Msun - M - Mpc d\nm1,m2,a,p0,e0,distance,duration",
+        "# distance/Mpc, duration/days\nm1,m2,a,p0,e0,distance,duration",
+        "# distance -> Mpc\n# duration - days\nm1,m2,a,p0,e0,distance,duration",
+        "# DISTANCE_UNIT: Mpc\n# time_unit = d\nm1,m2,a,p0,e0,distance,duration",
+        "# distance in units of 1000 kpc; duration in d\nm1,m2,a,p0,e0,distance,duration",
         "# Units: Msun, Mpc, days\nm1,m2,a,p0,e0,distance,duration",
         "# units: m1=Msun, distance=Mpc, duration=d\nm1,m2,a,p0,e0,distance,duration",
         "Masses in solar masses, distances in Mpc and times in days.\nm1,m2,a,p0,e0,distance,duration",
@@ -109,6 +113,11 @@ fn comments_that_state_no_unit_change_nothing() {
     let comments = [
         "# m1 = 1e6 Msun, distance = 500 Mpc, duration of 30 days",
         "# distance cut at 500 Mpc; made in 3 seconds",
+        "# duration: 2 years, dt in seconds",
+        "# distance: from the catalogue, size in kpc",
+        "# m1 (1e6 Msun), m2 (10 Msun)",
+        "# comoving distance in Mpc",
+        "# duration [optional]",
         "# sampling time in seconds",
         "# distance was in Mpc, and is converted",
         "# radius: distance to the host's centre in kpc",
@@ -136,6 +145,10 @@ fn a_unit_from_a_sentence_or_of_no_column_is_reported() {
     };
     assert_says(&warnings("# distances in Mpc"), "\"distance\" is read in \"Mpc\", as line 1 says");
     assert_says(&warnings("# everything in Mpc"), "line 1 mentions Mpc, but \"distance\" is read in Gpc");
+    for comment in ["# TUNIT6 = 'Mpc'", "# distance (luminosity, Mpc)", "# Mpc", "# all in Mpc/h"] {
+        assert_says(&warnings(comment), "line 1 mentions Mpc");
+    }
+    assert_eq!(warnings("# H0 in km/s/Mpc, cut at 500 Mpc"), "");
 }
 
 #[test]
@@ -152,6 +165,11 @@ fn a_unit_that_cannot_be_converted_is_refused_by_name() {
             "# distance in Mpc/h\nm1,m2,a,p0,e0,distance".into(),
             "by line 1, column \"distance\" is in \"Mpc/h\"",
         ),
+        ("# luminosity distance in Mpc/h\nm1,m2,a,p0,e0,distance".into(), "\"Mpc/h\""),
+        ("# distances in h^-1 Mpc\nm1,m2,a,p0,e0,distance".into(), "\"h^-1 Mpc\""),
+        ("# distance in Mpc h^-1\nm1,m2,a,p0,e0,distance".into(), "\"Mpc h^-1\""),
+        ("# distance in furlongs\nm1,m2,a,p0,e0,distance".into(), "\"furlongs\""),
+        ("# m1 [dex]\nm1,m2,a,p0,e0,distance".into(), "\"dex\""),
         ("m1,m2,a,p0,e0,distance [Gpc]\n,,,,,Mpc".into(), "in both \"[Gpc]\" and \"Mpc\""),
         (format!("m1,m2,a,p0,e0,distance\n{row}\n# distances in Mpc"), "below the first row"),
         (

@@ -13,7 +13,17 @@ const SHORT_NAME: usize = 3;
 
 /// Drops case and punctuation, so that `Time to plunge`, `timeToPlunge` and `time_to_plunge` agree.
 pub(super) fn normalise(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars().filter(|c| c.is_alphanumeric()).map(on_the_line).flat_map(char::to_lowercase).collect()
+}
+
+/// Replaces the subscripts of names such as m₁.
+fn on_the_line(character: char) -> char {
+    match character {
+        '₀' => '0',
+        '₁' => '1',
+        '₂' => '2',
+        other => other,
+    }
 }
 
 /// The one of `candidates` that `name` is most likely a misspelling of.

@@ -9,6 +9,7 @@ use super::vocabulary::{Standing, bare, split_unit};
 use crate::batch::column::Column;
 use crate::batch::input::messages::{listed, quoted};
 use crate::batch::input::units::{Conversion, Dimension};
+use crate::batch::kept::is_result;
 use crate::error::{Error, Result};
 
 /// The columns of an input, and how each one is read. All lists but `columns` are in the input's order.
@@ -125,11 +126,15 @@ impl Names {
 
     /// Points from a missing column to the one that may have been meant for it.
     pub fn hint(&self, missing: Column) -> String {
+        let goes_with_total_mass =
+            |heading: &Heading| matches!(bare(&heading.name).as_str(), "eta" | "nu" | "symmetricmassratio");
+        let has_total_mass = self.headings.iter().any(goes_with_total_mass);
         for position in self.unread() {
             let heading = &self.headings[position];
             let name = heading.effective_name();
             // These names are too vague to be read, since they may also mean the total or the reduced mass.
-            let is_vague = heading.meaning().is_none() && vague_meaning(name) == Some(missing);
+            let is_vague =
+                !has_total_mass && heading.meaning().is_none() && vague_meaning(name) == Some(missing);
             let is_plain =
                 heading.conversion(Dimension::of(missing)).is_ok_and(|unit| unit == Conversion::NONE);
             let by_meaning = (is_vague && is_plain).then(|| missing.name().to_owned());
@@ -164,7 +169,9 @@ impl Names {
                 .push("this is the summary of a run, so rows with time_to_plunge start from that".to_owned());
         }
         warnings.extend((0..self.roles.len()).filter_map(|position| self.assumption(position)));
-        let unread = listed(self.unread().map(|position| self.describe(position)));
+        let is_summary = is_summary(&self.headings);
+        let is_news = |&position: &usize| !(is_summary && is_result(&self.headings[position].name));
+        let unread = listed(self.unread().filter(is_news).map(|position| self.describe(position)));
         if !unread.is_empty() {
             warnings.push(format!("columns not used: {unread}"));
         }

@@ -1,5 +1,7 @@
 //! Columns that are not read, although to ignore them could give wrong results.
 
+use std::f64::consts::PI;
+
 use super::heading::Heading;
 use super::role::{Role, is_summary};
 use super::vocabulary::{bare, is_spelt, meaning, split_suffix, split_unit};
@@ -13,6 +15,9 @@ const DECISIVE: [Column; 4] = [Column::TimeToPlunge, Column::EFinal, Column::Dur
 
 /// Normalised names of an angle that may be the tilt of the orbit.
 const INCLINATIONS: &str = "inclination inclin incl inc iota ι i0 thetainc tilt";
+
+/// Normalised names of its cosine, besides those that begin or end with "cos".
+const COSINES: &str = "cosi coslambda xinc xincl";
 
 /// What such a name may have before and after it. With any other word, as in `disk_inclination` or
 /// `iota_err`, it is taken for another quantity.
@@ -43,6 +48,8 @@ pub(in crate::batch) enum Scope {
 pub(in crate::batch) enum Harmless {
     Never,
     Only(f64),
+    /// Any value but an angle in radians that is no whole number.
+    NoAngle,
     /// This value, or any other in a row that is retrograde anyway.
     Flag(f64),
     /// All but −1 and "retrograde", and those too in a row that is retrograde anyway.
@@ -59,6 +66,8 @@ impl Harmless {
             (Self::Never, _) => false,
             (_, Cell::Number(value)) if value.is_nan() => true,
             (Self::Only(allowed), Cell::Number(value)) => value == allowed,
+            (Self::NoAngle, Cell::Number(value)) => value.fract() == 0.0 || !(0.0..=PI).contains(&value),
+            (Self::NoAngle, _) => true,
             (Self::Flag(_) | Self::NotRetrograde, _) if is_retrograde => true,
             (Self::Flag(allowed), _) => Self::Only(allowed).allows(cell, text, false),
             (Self::NotRetrograde, _) => {
@@ -181,24 +190,27 @@ impl Unread<'_> {
 
     fn tilt(&self) -> Verdict {
         let whole = normalise(self.name);
-        let cosine_of = whole.strip_prefix("cos").unwrap_or_default();
+        let without_cosine = |word: &&str| whole.strip_prefix(word).or(whole.strip_suffix(word));
+        let cosine_of = ["cosine", "cos"].iter().find_map(without_cosine).unwrap_or_default();
         let without_unit = split_suffix(self.name, Dimension::Angle).map_or(self.name, |(stem, _)| stem);
-        // With no unit, the letter i is more often an index.
-        let is_letter = bare(without_unit) == "i" && self.heading.has_unit(Dimension::Angle);
-        let harmless = if is_letter || is_inclination(without_unit) || is_one_of(self.name, OFF_EQUATOR) {
-            0.0
-        } else if cosine_of == "i" || is_inclination(cosine_of) {
-            1.0
+        let is_letter = bare(without_unit) == "i";
+        let harmless = if is_letter && !self.heading.has_unit(Dimension::Angle) {
+            // The letter i may also be an index or a magnitude.
+            Harmless::NoAngle
+        } else if is_letter || is_inclination(without_unit) || is_one_of(self.name, OFF_EQUATOR) {
+            Harmless::Only(0.0)
+        } else if is_one_of(&whole, COSINES) || is_inclination(cosine_of) {
+            Harmless::Only(1.0)
         } else {
             return None;
         };
         // Beside x0, an inclination can only be the angle from which the orbit is seen.
         if self.has(Column::X0) && !is_one_of(self.name, OFF_EQUATOR) {
-            return self.unread_view(Harmless::Only(harmless));
+            return self.unread_view(harmless);
         }
         let cause = "would tilt or reverse the orbit, and kerrspiral evolves only equatorial ones: give the \
                      direction as x0 = 1 or -1, and a viewing angle as theta";
-        Some((Scope::Always, Harmless::Only(harmless), cause.to_owned()))
+        Some((Scope::Always, harmless, cause.to_owned()))
     }
 
     fn direction(&self) -> Verdict {

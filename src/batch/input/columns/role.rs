@@ -172,7 +172,8 @@ pub(super) fn m_and_mu(headings: &[Heading]) -> Option<[usize; 2]> {
 
 fn only_position(headings: &[Heading], spelling: &str) -> Option<usize> {
     let is_wanted = |heading: &Heading| {
-        !heading.is_ignored && is_spelt(heading.effective_name(), spelling, Dimension::Mass)
+        let name = heading.effective_name().replace(['μ', 'µ'], "mu");
+        !heading.is_ignored && is_spelt(&name, spelling, Dimension::Mass)
     };
     let mut positions = (0..headings.len()).filter(|&position| is_wanted(&headings[position]));
     let first = positions.next();

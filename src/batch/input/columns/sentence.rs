@@ -1,10 +1,8 @@
-//! Units that a title or a comment states in words, as in `# masses in Msun, distance in Mpc`.
+//! Finding the units in a title or a comment, as in `# masses in Msun, distance in Mpc`.
 
-use super::heading::Heading;
 use super::obstacle::vague_meaning;
-use super::vocabulary::bare;
 use crate::batch::input::spelling::normalise;
-use crate::batch::input::units::{Conversion, Dimension, is_unit};
+use crate::batch::input::units::{Dimension, is_unit};
 
 /// A longer line is data of some kind, and not a sentence.
 const MAX_BYTES: usize = 2000;
@@ -16,39 +14,41 @@ const MAX_UNIT_WORDS: usize = 3;
 const DOUBTS: [&str; 9] =
     ["converted", "convert", "was", "were", "originally", "not", "multiply", "divide", "instead"];
 
-/// Words that stand for all columns of a dimension.
-const GROUPS: [(&str, Dimension); 4] = [
-    ("mass masses", Dimension::Mass),
-    ("time times durations", Dimension::Time),
-    ("distances length lengths", Dimension::Distance),
-    ("angle angles phases", Dimension::Angle),
-];
+/// What may stand between a name and its unit.
+const MARKS: [&str; 6] = [":", "=", "-", "–", "->", "→"];
+
+/// How cosmologists divide a unit by the Hubble parameter.
+const PER_H: [&str; 6] = ["/h", "/ h", "h^-1", "h-1", "h^{-1}", "h⁻¹"];
 
 /// A unit that a sentence states, with the words before it, back to the last unit or full stop.
 pub(in crate::batch) struct Clause {
-    words: Vec<String>,
+    pub(super) words: Vec<String>,
     pub unit: String,
     /// Whether the sentence may mean that the unit does not apply.
     pub is_doubtful: bool,
     /// Whether the sentence begins with the word "units".
-    is_list: bool,
+    pub(super) is_list: bool,
 }
 
 /// The clauses of `line` that end in a unit.
 pub(in crate::batch) fn clauses(line: &str) -> Vec<Clause> {
-    let words = if line.len() <= MAX_BYTES { words(line) } else { Vec::new() };
-    let is_doubtful = words.iter().any(|word| DOUBTS.contains(&word.to_lowercase().as_str()));
+    let words = words(line);
+    let has_doubt = words.iter().any(|word| DOUBTS.contains(&word.to_lowercase().as_str()));
     let is_list = words.first().is_some_and(|word| matches!(normalise(word).as_str(), "unit" | "units"));
     let mut clauses = Vec::new();
     let mut start = 0;
     let mut position = 0;
     while position < words.len() {
-        let length = unit_length(&words[start..position], &words[position..], is_list);
+        let before = &words[start..position];
+        let length = unit_length(before, &words[position..], is_list);
         if let Some(length) = length {
             let unit = words[position..position + length].join(" ");
-            clauses.push(Clause { words: words[start..position].to_vec(), unit, is_doubtful, is_list });
+            // In "m1 (1e6 Msun)", the bracket may hold the value.
+            let is_doubtful = has_doubt || unit.strip_prefix('(').is_some_and(is_numeric);
+            clauses.push(Clause { words: before.to_vec(), unit, is_doubtful, is_list });
         }
-        let is_end = length.is_some() || words[position] == ";";
+        let is_amount = before.last().is_some_and(|last| is_numeric(last)) && is_unit(&words[position]);
+        let is_end = length.is_some() || is_amount || words[position] == ";";
         position += length.unwrap_or(1);
         if is_end {
             start = position;
@@ -57,9 +57,21 @@ pub(in crate::batch) fn clauses(line: &str) -> Vec<Clause> {
     clauses
 }
 
+/// The words of `line` that can only be units and follow no number, wherever they stand.
+pub(super) fn mentioned_units(line: &str) -> Vec<String> {
+    let words = words(&line.replace(['(', ')', '[', ']'], " "));
+    let is_mentioned = |&position: &usize| {
+        let word = &words[position];
+        let follows_number = position > 0 && is_numeric(&words[position - 1]);
+        (word.len() > 2 || word == "kg") && !is_vague(word) && !follows_number && is_unit(word)
+    };
+    (0..words.len()).filter(is_mentioned).map(|position| words[position].clone()).collect()
+}
+
 /// The words of a line. A bracket with its content is one word, and so is each mark of punctuation.
 fn words(line: &str) -> Vec<String> {
     let mut words = Vec::new();
+    let line = if line.len() <= MAX_BYTES { line } else { "" };
     let mut rest = line.trim_start_matches(['#', '%', '/', '\\', '!', ' ', '\t']);
     while let Some(first) = rest.chars().next() {
         let length = match first {
@@ -69,7 +81,7 @@ fn words(line: &str) -> Vec<String> {
         };
         let word = &rest[..length];
         if first != '[' && first != '(' || is_unit(word) || !word.contains(" in ") {
-            words.push(word.trim_end_matches('.').to_owned());
+            words.extend(parts(word.trim_end_matches('.')).into_iter().map(str::to_owned));
         } else {
             words.extend(self::words(word.get(1..length - 1).unwrap_or_default()));
         }
@@ -79,6 +91,17 @@ fn words(line: &str) -> Vec<String> {
         rest = rest[length..].trim_start();
     }
     words
+}
+
+/// Takes apart a word such as `distance/Mpc` or `distance_unit`.
+fn parts(word: &str) -> Vec<&str> {
+    if let Some((name, unit)) = word.split_once('/').filter(|(name, unit)| is_plain_pair(name, unit)) {
+        return vec![name, "in", unit];
+    }
+    match word.rsplit_once('_') {
+        Some((name, end)) if matches!(end.to_lowercase().as_str(), "unit" | "units") => vec![name, "unit"],
+        _ => vec![word],
+    }
 }
 
 /// The bytes up to the bracket that closes the one at the start of `text`.
@@ -109,23 +132,40 @@ fn unit_length(before: &[String], words: &[String], is_list: bool) -> Option<usi
     let is_units_of = last == "of" && previous.next().is_some_and(|word| word.starts_with("unit"));
     let is_introduced = last == "in" || is_units_of;
     let first = &words[0];
+    if is_unknown_unit(before, words) {
+        return Some(1);
+    }
     if first.starts_with(['[', '(']) {
-        return (is_unit(first) || begins_with_unit(first)).then_some(1);
+        return (is_unit(first) || without_h(first).is_some()).then_some(1);
     }
     // In "m1 = 1e6 Msun" the number is a value, and not a part of the unit.
-    let is_after_number = last.starts_with(|c: char| c.is_ascii_digit());
-    let is_value = !is_introduced && (is_after_number || first.starts_with(|c: char| c.is_ascii_digit()));
-    let is_after_mark = matches!(last.as_str(), ":" | "=");
-    if is_value || !(is_introduced || is_after_mark || is_list || is_plain_pair(&last, first)) {
+    let is_value = !is_introduced && (is_numeric(&last) || is_numeric(first));
+    if is_value
+        || !(is_introduced || MARKS.contains(&last.as_str()) || is_list || is_plain_pair(&last, first))
+    {
         return None;
     }
     let is_word = |word: &&String| word.contains(|c: char| c.is_alphanumeric() || !c.is_ascii() || c == '/');
     let longest = words.iter().take(MAX_UNIT_WORDS).take_while(is_word).count();
-    let length = (1..=longest).rev().find(|&length| is_unit(&words[..length].join(" ")));
-    // Alone, these are more often an adjective or a symbol than a unit.
-    let is_vague = matches!(first.to_lowercase().as_str(), "solar" | "sun" | "second" | "m1" | "mbh");
-    let length = length.filter(|&length| length > 1 || !is_vague);
-    length.or_else(|| (is_introduced && begins_with_unit(first)).then_some(1))
+    let is_whole_unit = |&length: &usize| {
+        let text = words[..length].join(" ");
+        let is_multiple =
+            is_units_of && length > 1 && is_numeric(first) && is_unit(&words[1..length].join(" "));
+        is_unit(&text) || is_multiple || without_h(&text).is_some()
+    };
+    (1..=longest).rev().find(is_whole_unit).filter(|&length| length > 1 || !is_vague(first))
+}
+
+fn is_numeric(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Alone, these are more often an adjective or a symbol than a unit.
+fn is_vague(word: &str) -> bool {
+    matches!(
+        word.to_lowercase().as_str(),
+        "solar" | "sun" | "second" | "m1" | "mbh" | "min" | "month" | "cycle"
+    )
 }
 
 /// Whether a name is followed at once by a unit of its dimension, as in `distance Mpc`.
@@ -133,123 +173,25 @@ fn is_plain_pair(name: &str, unit: &str) -> bool {
     unit.len() > 2 && vague_meaning(name).is_some_and(|column| Dimension::of(column).named_by(unit).is_some())
 }
 
-/// Whether `word` is a unit that has been divided by something, such as `Mpc/h`.
-fn begins_with_unit(word: &str) -> bool {
-    let numerator = word.trim_start_matches(['[', '(']).split_once('/').map(|(numerator, _)| numerator);
-    numerator.is_some_and(|numerator| numerator.len() > 1 && is_unit(numerator))
-}
-
-impl Clause {
-    /// Gives the unit to the `headings` that the clause speaks of. Returns false if it speaks of none.
-    pub fn apply(&self, headings: &mut [Heading], place: &str) -> bool {
-        let subjects = self.subjects(headings);
-        for &position in &subjects {
-            let heading = &mut headings[position];
-            let fits = heading.dimension().is_some_and(|dimension| dimension.named_by(&self.unit).is_some());
-            // A unit that cannot be the column's is refused only if the clause is about nothing else.
-            if fits || (subjects.len() == 1 && self.is_only_about(heading)) {
-                heading.remarks.push((self.unit.clone(), place.to_owned()));
-            }
-        }
-        !subjects.is_empty()
-    }
-
-    fn is_only_about(&self, heading: &Heading) -> bool {
-        let mut words = self.words.iter().filter(|word| !matches!(word.as_str(), "in" | "is" | ","));
-        let is_name = words.next().is_some_and(|word| normalise(word) == bare(heading.effective_name()));
-        is_name && words.next().is_none()
-    }
-
-    /// The positions of the columns that the words name.
-    fn subjects(&self, headings: &[Heading]) -> Vec<usize> {
-        let mut subjects = Vec::new();
-        for (index, word) in self.words.iter().enumerate() {
-            let named = named_by_word(word, headings);
-            // A line that begins with a column's name and a colon describes that column alone.
-            if index == 0 && !named.is_empty() && self.words.get(1).is_some_and(|next| next == ":") {
-                return named;
-            }
-            subjects.extend(named);
-            // In "sampling time", the word does not stand for every time.
-            let before =
-                index.checked_sub(1).map_or_else(String::new, |before| normalise(&self.words[before]));
-            if matches!(before.as_str(), "" | "all" | "the" | "and" | "both" | "with") {
-                let word = normalise(word);
-                let group = GROUPS.iter().find(|(words, _)| words.split(' ').any(|known| known == word));
-                subjects
-                    .extend(group.into_iter().flat_map(|&(_, dimension)| of_dimension(dimension, headings)));
-            }
-        }
-        let has_only_unit =
-            self.words.iter().all(|word| matches!(normalise(word).as_str(), "" | "unit" | "units" | "and"));
-        if self.is_list && has_only_unit {
-            let dimensions =
-                Dimension::ALL.into_iter().filter(|dimension| dimension.named_by(&self.unit).is_some());
-            subjects.extend(dimensions.flat_map(|dimension| of_dimension(dimension, headings)));
-        }
-        subjects.sort_unstable();
-        subjects.dedup();
-        subjects
-    }
-
-    /// Whether the unit is not ours, and is of the kind that `heading` lacks.
-    pub fn could_change(&self, heading: &Heading) -> bool {
-        let Some(dimension) = heading.dimension().filter(|&dimension| !heading.has_unit(dimension)) else {
-            return false;
-        };
-        dimension.named_by(&self.unit).is_some_and(|conversion| conversion != Conversion::NONE)
-    }
-}
-
-/// The columns that have the name `word`, or else another name for the same quantity.
-fn named_by_word(word: &str, headings: &[Heading]) -> Vec<usize> {
-    let name = normalise(word);
-    let all = 0..headings.len();
-    let is_named = |&position: &usize| {
-        let heading = &headings[position];
-        !name.is_empty() && (bare(&heading.name) == name || bare(heading.effective_name()) == name)
+/// Whether the whole clause has the form of `distance in furlongs` or `distance [furlong]`.
+fn is_unknown_unit(before: &[String], words: &[String]) -> bool {
+    let (name, unit) = match before {
+        [name, link] if link == "in" => (name, words[0].as_str()),
+        [name] => (name, words[0].strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or("")),
+        _ => return false,
     };
-    let exact: Vec<_> = all.clone().filter(is_named).collect();
-    let column = vague_meaning(word).filter(|_| name.len() > 1 && name != "mass" && exact.is_empty());
-    let Some(column) = column else { return exact };
-    all.filter(|&position| headings[position].meaning().is_some_and(|own| own.column == column)).collect()
+    let dimension = vague_meaning(name).filter(|_| name.len() > 1).map(Dimension::of);
+    let is_one_word = unit == "log10" || (!unit.is_empty() && unit.chars().all(char::is_alphabetic));
+    let is_last = words.get(1).is_none_or(|next| next == ";" || next == ",");
+    matches!(dimension, Some(Dimension::Mass | Dimension::Time | Dimension::Distance))
+        && is_one_word
+        && is_last
+        && !matches!(unit, "optional" | "required" | "order" | "total")
 }
 
-fn of_dimension(dimension: Dimension, headings: &[Heading]) -> Vec<usize> {
-    (0..headings.len()).filter(|&position| headings[position].dimension() == Some(dimension)).collect()
-}
-
-/// The units that sentences state, as they are gathered.
-#[derive(Default)]
-pub(in crate::batch) struct Remarks {
-    /// The clauses that name no column, each with its place.
-    loose: Vec<(Clause, String)>,
-}
-
-impl Remarks {
-    /// Gives the `headings` the units that `line` states. `place` says where it stands.
-    pub fn read(&mut self, line: &str, place: &str, headings: &mut [Heading]) {
-        for clause in clauses(line) {
-            if clause.is_doubtful || !clause.apply(headings, place) {
-                self.loose.push((clause, place.to_owned()));
-            }
-        }
-    }
-
-    /// A warning for each of the `headings` that states no unit, while a sentence may give it one.
-    pub fn warnings<'a>(&self, headings: impl Iterator<Item = &'a Heading>) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for heading in headings {
-            let found = self.loose.iter().find(|(clause, _)| clause.could_change(heading));
-            if let (Some((clause, place)), Some(dimension)) = (found, heading.dimension()) {
-                warnings.push(format!(
-                    "{place} mentions {}, but {} is read in {}; if that is wrong, put its unit in its name, in brackets",
-                    clause.unit,
-                    heading.shown(),
-                    dimension.examples()[0]
-                ));
-            }
-        }
-        warnings
-    }
+/// The unit that `text` divides by h, as in `Mpc/h` and `h^-1 Mpc`.
+pub(super) fn without_h(text: &str) -> Option<&str> {
+    let text = text.trim_matches(['[', '(', ']', ')']);
+    let unit = PER_H.iter().find_map(|per_h| text.strip_suffix(per_h).or(text.strip_prefix(per_h)))?.trim();
+    (unit.len() > 2 && is_unit(unit)).then_some(unit)
 }

@@ -37,7 +37,9 @@ fn spellings(column: Column, standing: Standing) -> &'static str {
         (Standing::Synonym, Column::M1Source) => "mass1source m1src",
         (Standing::Synonym, Column::M2Source) => "mass2source m2src",
         (Standing::Synonym, Column::A) => "spin spin1 spin1z chi1 chi1z a1 primaryspin spinprimary",
-        (Standing::Synonym, Column::Chi2) => "spin2 spin2z chi2z a2 secondaryspin spinsecondary",
+        (Standing::Synonym, Column::Chi2) => {
+            "spin2 spin2z chi2z a2 chipar chiparallel secondaryspin spinsecondary"
+        }
         (Standing::Foreign, _) => foreign_spellings(column),
         _ => "",
     }
@@ -47,7 +49,7 @@ fn foreign_spellings(column: Column) -> &'static str {
     match column {
         Column::M1 => {
             "m1det m1detector m1z m1redshifted mass1det mass1detector redshiftedmass1 mprimary mbh mmbh \
-             msmbh massmbh masssmbh mbhmass smbhmass massofsmbh centralmass"
+             msmbh massbh massmbh masssmbh bhmass mbhmass smbhmass massofsmbh centralmass mcentral"
         }
         Column::M2 => {
             "m2det m2detector m2z m2redshifted mass2det mass2detector redshiftedmass2 msecondary mco massco \
@@ -56,14 +58,18 @@ fn foreign_spellings(column: Column) -> &'static str {
         Column::M1Source => "mass1src srcmass1 sourcemass1",
         Column::M2Source => "mass2src srcmass2 sourcemass2",
         Column::MassRatio => "q",
-        Column::A => "chi astar abh aspin bhspin mbhspin smbhspin spinbh spinmbh kerrspin",
-        Column::P0 => "p pini pinit pinitial pstart initialp semilatusrectum initialsemilatusrectum",
+        Column::A => {
+            "chi astar ahat dimensionlessspin abh aspin bhspin mbhspin smbhspin spinbh spinmbh kerrspin"
+        }
+        Column::P0 => {
+            "p pini pinit pinitial pstart initialp semilatus semilatusrectum initialsemilatusrectum"
+        }
         Column::E0 => {
             "e ecc ecc0 eccentricity eccentricity0 eini einit einitial estart initiale initialeccentricity"
         }
         Column::EFinal => "ef efin eend epl eplunge eccfinal finaleccentricity plungeeccentricity",
         Column::TimeToPlunge => "tpl tplunge plungetime timetomerger tmerger timetocoalescence",
-        Column::Duration => "t dur tobs obstime observationtime",
+        Column::Duration => "t dur tobs obstime observationtime obsduration observationduration",
         Column::Distance => "d dl dlum ldist lumdist lumdistance distlum distancelum luminositydistance",
         Column::X0 => "y0 xi xinit xinitial yinit yinitial",
         Column::Redshift => "zred zsource zsrc sourceredshift",
@@ -130,6 +136,15 @@ pub(in crate::batch) fn is_spelt(name: &str, spelling: &str, dimension: Dimensio
     Name::new(name).suffix_after(spelling, dimension).is_some()
 }
 
+/// The unit at the end of `name`, if that is the normalised `spelling` with a unit of this dimension.
+pub(in crate::batch) fn unit_after<'a>(
+    name: &'a str,
+    spelling: &str,
+    dimension: Dimension,
+) -> Option<&'a str> {
+    Name::new(name).suffix_after(spelling, dimension).flatten()
+}
+
 /// Splits any name into its start and the unit of this dimension at its end, as in `radius_Mpc`.
 pub(in crate::batch) fn split_suffix(name: &str, dimension: Dimension) -> Option<(&str, &str)> {
     /// No unit is longer, and the limit keeps the search short.
@@ -168,7 +183,7 @@ impl<'a> Name<'a> {
         }
         // One more letter, or a short name such as `am1`, is more likely another word than a unit.
         let is_apart = after.starts_with(SEPARATORS) && (rest.len() > 1 || spelling.len() > 1 || rest == "m");
-        let is_long = rest.len() > 1 && self.normalised.len() > 4;
+        let is_long = rest.len() > 1 && (self.normalised.len() > 4 || dimension == Dimension::Frequency);
         ((is_apart || is_long) && is_unit_suffix(suffix, dimension)).then_some(Some(suffix))
     }
 }

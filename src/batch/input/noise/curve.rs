@@ -1,6 +1,7 @@
 //! What the columns of a noise curve hold, and the step from them to Hz and 1/Hz.
 
-use crate::batch::input::columns::{Heading, bare, clauses, is_spelt, split_suffix, split_unit};
+use super::level::{Level, is_one_sided, is_two_sided};
+use crate::batch::input::columns::{Heading, bare, clauses, is_spelt, split_suffix, split_unit, unit_after};
 use crate::batch::input::messages::{listed, quoted};
 use crate::batch::input::spelling::normalise;
 use crate::batch::input::units::{Conversion, Dimension, is_unit};
@@ -11,54 +12,10 @@ use crate::signal::NoiseCurve;
 /// halfway between LISA's best values, 1e-20 and 1e-40, on a logarithmic scale.
 const BETWEEN_ASD_AND_PSD: f64 = 1e-30;
 
+/// Curves of LISA end at 1 or 10 Hz.
+const HIGHEST_HERTZ: f64 = 10.0;
+
 const FREQUENCIES: [&str; 6] = ["f", "freq", "freqs", "frequency", "frequencies", "nu"];
-
-/// The ways to give the level of a noise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
-    Psd,
-    Asd,
-    /// The characteristic strain √(f S).
-    Strain,
-}
-
-impl Level {
-    /// The levels that a name or a sentence speaks of.
-    fn mentioned_in(text: &str) -> Vec<Self> {
-        let roots = ["√", "**0.5", "^0.5", "^1/2", "^{1/2}"];
-        let text = roots.iter().fold(text.to_owned(), |text, root| text.replace(root, " sqrt "));
-        let words: Vec<_> = text.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase).collect();
-        let whole = words.concat();
-        let has =
-            |names: &[&str]| names.iter().any(|name| whole == *name || words.iter().any(|word| word == name));
-        let is_root = whole.contains("sqrt") || whole.contains("squareroot");
-        let levels = [
-            (Self::Asd, is_root || has(&["asd"]) || whole.contains("amplitudespectr")),
-            (
-                Self::Strain,
-                has(&["hc", "hn", "hchar"])
-                    || whole.contains("characteristic")
-                    || whole.contains("charstrain"),
-            ),
-            (Self::Psd, !is_root && (has(&["psd", "sn", "sh"]) || whole.contains("powerspectr"))),
-        ];
-        levels.into_iter().filter(|&(_, is_named)| is_named).map(|(level, _)| level).collect()
-    }
-
-    /// The level that has this unit, and the conversion from it.
-    fn with_unit(unit: &str) -> Option<(Self, Conversion)> {
-        let psd = Dimension::Psd.named_by(unit).map(|conversion| (Self::Psd, conversion));
-        psd.or_else(|| Dimension::Asd.named_by(unit).map(|conversion| (Self::Asd, conversion)))
-    }
-
-    fn dimension(self) -> Dimension {
-        match self {
-            Self::Psd => Dimension::Psd,
-            Self::Asd => Dimension::Asd,
-            Self::Strain => Dimension::Number,
-        }
-    }
-}
 
 pub(super) fn is_frequency(heading: &Heading) -> bool {
     let is_named = FREQUENCIES.iter().any(|name| is_spelt(&heading.name, name, Dimension::Frequency));
@@ -76,6 +33,13 @@ pub(super) fn choose(headings: &[Heading], is_index: bool) -> Result<[usize; 2]>
     let mut others: Vec<_> = columns.filter(|&position| position != frequency).collect();
     if others.len() > 1 && named.is_some() {
         others.retain(|&position| !Level::mentioned_in(split_unit(&headings[position].name).0).is_empty());
+    }
+    // A file may give one curve both as a PSD and in other forms.
+    let level_at = |position: usize| Level::mentioned_in(split_unit(&headings[position].name).0);
+    let densities: Vec<_> =
+        others.iter().copied().filter(|&position| level_at(position) == [Level::Psd]).collect();
+    if densities.len() == 1 && named.is_some() {
+        others = densities;
     }
     let [level] = others[..] else {
         let names = listed(headings.iter().filter(|heading| !heading.name.is_empty()).map(Heading::shown));
@@ -101,7 +65,9 @@ pub(super) fn curve(
     for heading in [frequency, level] {
         let name = normalise(&heading.name);
         require!(
-            !["log", "ln", "lg", "omegagw", "h2omega"].iter().any(|start| name.starts_with(start)),
+            !["log", "ln", "lg", "omegagw", "h2omega", "fsn", "fsh", "fpsd"]
+                .iter()
+                .any(|start| name.starts_with(start)),
             "column {} cannot be converted: give the frequency itself, and a PSD or an ASD",
             heading.shown()
         );
@@ -109,18 +75,33 @@ pub(super) fn curve(
     let to_hertz = frequency_conversion(frequency, sentences)?;
     trim(&mut points);
     let smallest = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
+    let sides = sides(level, sentences)?;
     let (level, conversion) = level_of(level, sentences, smallest)?;
     for (frequency, value) in &mut points {
         *frequency = to_hertz.apply(*frequency);
         let converted = conversion.apply(*value);
         // The square keeps the sign, so that a negative value is still refused.
-        *value = match level {
-            Level::Psd => converted,
-            Level::Asd => converted * converted.abs(),
-            Level::Strain => converted * converted.abs() / *frequency,
-        };
+        *value = sides
+            * match level {
+                Level::Psd => converted,
+                Level::Asd => converted * converted.abs(),
+                Level::Strain => converted * converted.abs() / *frequency,
+            };
     }
     NoiseCurve::from_points(points)
+}
+
+/// The factor that makes the PSD one-sided.
+fn sides(level: &Heading, sentences: &[String]) -> Result<f64> {
+    if is_two_sided(&level.name) {
+        return Ok(2.0);
+    }
+    let is_settled = is_one_sided(&level.name) || sentences.iter().any(|sentence| is_one_sided(sentence));
+    require!(
+        is_settled || !sentences.iter().any(|sentence| is_two_sided(sentence)),
+        "a comment speaks of a two-sided density: say which this is, as in the header \"f,PSD (two-sided)\""
+    );
+    Ok(1.0)
 }
 
 /// Puts the points in rising order, and drops those at f = 0 and the infinite levels at both ends.
@@ -136,6 +117,12 @@ fn trim(points: &mut Vec<(f64, f64)>) {
 fn frequency_conversion(heading: &Heading, sentences: &[String]) -> Result<Conversion> {
     if heading.has_unit(Dimension::Frequency) {
         return heading.conversion(Dimension::Frequency);
+    }
+    // In freqmHz, nothing stands between the name and its unit.
+    if let Some(unit) =
+        FREQUENCIES.iter().find_map(|name| unit_after(&heading.name, name, Dimension::Frequency))
+    {
+        return Conversion::to_hertz(&heading.name, unit);
     }
     require!(
         !bare(&heading.name).starts_with("omega"),
@@ -182,24 +169,33 @@ fn level_of(heading: &Heading, sentences: &[String], smallest: f64) -> Result<(L
 
 /// Opens round brackets that hold no unit, as in `sqrt(Sn)`, `Sn(f)` and `PSD (one-sided)`.
 fn without_remark(name: &str) -> String {
+    let name = &name.replace("^(1/2)", "^1/2");
     let rest = split_unit(name).1.and_then(|rest| rest.strip_prefix('('));
     let inside = rest.and_then(|rest| rest.split(')').next());
-    let is_words = |text: &&str| text.chars().all(|c| c.is_alphabetic() || " -_,".contains(c));
+    let is_words = |text: &&str| text.chars().all(|c| c.is_alphabetic() || " -_,*".contains(c));
     match inside.filter(is_words) {
         Some(words) if words != "dB" && !is_unit(words) => name.replacen('(', " ", 1).replacen(')', " ", 1),
-        _ => name.to_owned(),
+        _ => name.clone(),
     }
 }
 
 /// The curve through points whose frequencies and levels are in these two `units`. An empty unit is Hz or
 /// 1/Hz, and a unit such as `1/sqrt(Hz)` makes the levels an ASD.
 ///
-/// So does a `name` of the levels such as `ASD`, but only if they are too large for a PSD. An array keeps
-/// its name when it is squared.
-pub fn noise_curve_in_units(points: Vec<(f64, f64)>, units: [&str; 2], name: &str) -> Result<NoiseCurve> {
+/// An array keeps its name through arithmetic. So `names` such as `f [mHz]` and `ASD` count only if the
+/// values are too large for LISA's frequencies in Hz, or for a PSD.
+pub fn noise_curve_in_units(
+    points: Vec<(f64, f64)>,
+    units: [&str; 2],
+    names: [&str; 2],
+) -> Result<NoiseCurve> {
+    let [frequency, level] = names;
     let is_amplitude = points.iter().all(|point| point.1 > BETWEEN_ASD_AND_PSD);
-    let is_named = is_amplitude && !Level::mentioned_in(name).is_empty();
-    let mut headings = ["frequencies", if is_named { name } else { "densities" }].map(Heading::new);
+    let is_named = is_amplitude && !Level::mentioned_in(level).is_empty();
+    let is_unconverted = units[0].is_empty() && points.iter().any(|point| point.0 > HIGHEST_HERTZ);
+    let frequency =
+        if is_unconverted && is_frequency(&Heading::new(frequency)) { frequency } else { "frequencies" };
+    let mut headings = [frequency, if is_named { level } else { "densities" }].map(Heading::new);
     for (heading, unit) in headings.iter_mut().zip(units) {
         heading.state_unit(unit);
     }

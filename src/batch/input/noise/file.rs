@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::curve::{choose, curve, is_frequency};
+use super::level::Level;
 use crate::batch::array_file::ArrayFile;
 use crate::batch::input::array::{ArrayTable, headings, open_array};
 use crate::batch::input::columns::{ColumnOptions, Heading, split_unit};
@@ -11,7 +12,8 @@ use crate::batch::input::messages::{in_file, quoted, require_file};
 use crate::batch::input::number::{Cell, DecimalMark, is_number};
 use crate::batch::input::record::Record;
 use crate::batch::input::text::{
-    Cells, Line, Lines, NAME_LABELS, Separator, UnitRow, comment, entries, is_blank, names, unmarked,
+    Cells, Line, Lines, NAME_LABELS, Separator, UnitRow, comment, entries, is_blank, listed_columns, names,
+    unmarked,
 };
 use crate::error::{Error, Result, require};
 use crate::signal::NoiseCurve;
@@ -190,6 +192,10 @@ fn is_damaged_point(line: &Line, separator: Separator, width: usize) -> bool {
 
 /// The headings of the columns, and the sentences about them, from the lines that are no points.
 fn describe(lines: &[Line], separator: Separator, width: usize) -> (Vec<Heading>, Vec<String>) {
+    if let Some(listed) = listed_columns(lines).filter(|own| own.fixed.is_some() && own.names.len() == width)
+    {
+        return (listed.names.iter().map(|name| Heading::new(name)).collect(), Vec::new());
+    }
     let mut headings = vec![Heading::default(); width];
     let mut has_header = false;
     let mut unit_rows = Vec::new();
@@ -226,7 +232,7 @@ fn describe(lines: &[Line], separator: Separator, width: usize) -> (Vec<Heading>
     (headings, sentences)
 }
 
-/// The headings in a line that names each column, one of them as a frequency. An index needs no name.
+/// The headings in a line that names each column, as a frequency or a level. An index needs no name.
 fn header(line: &Line, width: usize) -> Option<Vec<Heading>> {
     let (text, _) = unmarked(&line.bytes, &NAME_LABELS);
     Separator::ALL.into_iter().find_map(|separator| {
@@ -236,7 +242,10 @@ fn header(line: &Line, width: usize) -> Option<Vec<Heading>> {
             headings.insert(0, Heading::default());
         }
         let is_sentence = headings.iter().any(|heading| heading.name == "in" || is_prose(&heading.name));
-        (headings.len() == width && !is_sentence && headings.iter().any(is_frequency)).then_some(headings)
+        let is_pair = matches!(&headings[..], [first, second]
+            if first.name.ends_with(']') && !Level::mentioned_in(&second.name).is_empty());
+        let is_known = is_pair || headings.iter().any(is_frequency);
+        (headings.len() == width && !is_sentence && is_known).then_some(headings)
     })
 }
 

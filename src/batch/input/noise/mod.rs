@@ -2,6 +2,7 @@
 
 mod curve;
 mod file;
+mod level;
 
 pub use curve::noise_curve_in_units;
 pub use file::read_noise_curve;

@@ -7,7 +7,7 @@ use super::lines::Line;
 
 /// The columns that such a header lists.
 #[derive(Default)]
-pub(super) struct Listed {
+pub(in crate::batch) struct Listed {
     /// Their names, with the units in brackets.
     pub names: Vec<String>,
     /// The bytes of a row that each one takes, if the header says so.
@@ -16,7 +16,7 @@ pub(super) struct Listed {
     pub height: usize,
 }
 
-pub(super) fn listed_columns(top: &[Line]) -> Option<Listed> {
+pub(in crate::batch) fn listed_columns(top: &[Line]) -> Option<Listed> {
     byte_by_byte(top).or_else(|| numbered(top))
 }
 

@@ -17,6 +17,7 @@ pub(super) use catalogue::{TextCatalogue, TextRows};
 pub(super) use cells::{Cells, Separator, comment, is_blank};
 pub(super) use ecsv::entries;
 pub(super) use lines::{Line, Lines};
+pub(super) use listed::listed_columns;
 pub(super) use notes::Notes;
 pub(super) use phrases::{NAME_LABELS, names, unmarked};
 pub(super) use unit_row::UnitRow;

@@ -128,7 +128,7 @@ impl UnitRow {
 /// Whether the cells of a line are the types of the columns, as IPAC, RDB and astropy write them.
 pub(super) fn is_type_row(line: &[u8], separator: Separator) -> bool {
     const TYPES: &str = "double float real int integer long char str string date bool object dbl chr \
-                         uint bytes d f r i l c n s";
+                         uint bytes d f r i l c n s u";
     let mut cells = Cells::new(separator);
     cells.split(line);
     let is_type = |cell: &&[u8]| {
