@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._types import Catalogue, Reals, Values
-from ._units import broadcast_shape, is_pandas, name_of, noted_unit, plain, unit_of
+from ._units import (
+    broadcast_shape,
+    is_pandas,
+    is_time_difference,
+    name_of,
+    noted_unit,
+    noted_units,
+    plain,
+    unit_of,
+)
 
 # Version 3.0 of the format has its header in UTF-8.
 _NPY_START = b"\x93NUMPY\x03\x00"
@@ -52,6 +61,8 @@ def _names(table: Catalogue) -> list[Any] | None:
 
 def pack(table: Catalogue, added: Mapping[str, float | Reals]) -> Packed:
     """Packs a table with the `added` columns, which are in our units, or packs a plain array."""
+    if type(table).__name__.endswith("TableHDU"):
+        table = table.data
     names = _names(table)
     if names is None:
         return _pack_plain(table, added)
@@ -70,11 +81,21 @@ def pack(table: Catalogue, added: Mapping[str, float | Reals]) -> Packed:
     for field, column in zip(record.names or (), columns, strict=True):
         records.reshape(shape)[field] = column.values
     units = tuple((column.name, column.unit) for column in columns if column.unit)
-    meta = getattr(table, "meta", None)
-    comments = meta.get("comments", ()) if isinstance(meta, Mapping) else ()
-    return Packed(
-        content, shape, units, tuple(map(str, [comments] if isinstance(comments, str) else comments))
-    )
+    return Packed(content, shape, units, _comments(_notes(table)))
+
+
+def _notes(table: Catalogue) -> Mapping[Any, Any]:
+    """The metadata of a DataFrame or of an astropy table."""
+    notes = table.attrs if is_pandas(table) else getattr(table, "meta", None)
+    return notes if isinstance(notes, Mapping) else {}
+
+
+def _comments(notes: Mapping[Any, Any]) -> tuple[str, ...]:
+    """The sentences in a table's metadata, which may state units."""
+    comments = notes.get("comments", ())
+    lines = [comments] if isinstance(comments, str) else list(comments)
+    lines += [f"units: {units}" for units in noted_units(notes) if isinstance(units, str)]
+    return tuple(map(str, lines))
 
 
 def _pack_plain(array: Values, added: Mapping[str, float | Reals]) -> Packed:
@@ -113,8 +134,7 @@ def _index_columns(table: Catalogue, names: list[Any]) -> list[_Column]:
 
 def _column(table: Catalogue, key: Hashable) -> _Column:
     values = table[key]
-    # A cell of an astropy row does not know its column's unit.
-    whole = table.table[key] if _is_astropy_row(table) else values
+    whole = _with_unit(table, key)
     name = (name_of(values) if isinstance(key, tuple) else None) or str(key)
     if isinstance(table, np.ndarray | np.void):
         # A field with a title has it as a third item.
@@ -125,8 +145,15 @@ def _column(table: Catalogue, key: Hashable) -> _Column:
     # A cell that holds a whole array can be neither read nor kept, but its column's name still counts.
     if not isinstance(table, Mapping) and cells.ndim > _axes(table):
         cells = np.zeros((), "V1")
-    unit = unit_of(name, whole) or noted_unit(values)
+    unit = unit_of(name, whole) or noted_unit(_notes(table), key)
     return _Column(name, cells, unit, description if isinstance(description, str) else None)
+
+
+def _with_unit(table: Catalogue, key: Hashable) -> Values:
+    """What knows the unit of a column. The cells of an astropy row and of a FITS file do not."""
+    if _is_astropy_row(table):
+        return table.table[key]
+    return table.columns[key] if type(table).__name__ == "FITS_rec" else table[key]
 
 
 def _axes(table: Catalogue) -> int:
@@ -143,7 +170,7 @@ def _is_astropy_row(table: Catalogue) -> bool:
 def _cells(name: str, values: Values) -> NDArray[Any]:
     """A column as numbers or as text."""
     # astropy's times and places on the sky are no arrays.
-    if hasattr(values, "shape") and not hasattr(values, "dtype"):
+    if hasattr(values, "shape") and not hasattr(values, "dtype") and not is_time_difference(values):
         return np.zeros((), "V1")
     cells = plain(name, values)
     # pandas has no other mark for a blank than NaN.

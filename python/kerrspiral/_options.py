@@ -1,5 +1,6 @@
 """The options that all systems of a call share."""
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple, TypedDict
@@ -140,6 +141,8 @@ def open_noise(
         return _built_in("robson" if sensitivity is None else sensitivity, years)
     if sensitivity is not None or foreground is not None:
         raise ValueError("noise is a whole curve: it cannot be used with sensitivity or foreground")
+    if not isinstance(noise, NoiseCurve | str | os.PathLike):
+        raise ValueError(f"noise is a {type(noise).__name__}: give a file, or use NoiseCurve.from_points")
     curve = noise if isinstance(noise, NoiseCurve) else NoiseCurve.read(noise)
     if (warning := curve._native.warning()) is not None:
         warn(warning)

@@ -24,20 +24,29 @@ def unit_of(name: str, value: Values) -> str | None:
             listed = ", ".join(sorted(repr(unit or "") for unit in units))
             raise ValueError(f"{name} mixes the units {listed}: give it one unit")
         return units.pop() if units else None
-    if _is_time_difference(value):
+    if is_time_difference(value):
         return "s"
     # A Series answers to the labels of its rows too, so there only the type can have a unit.
     owner = value.dtype if is_pandas(value) else value
     attributes = getattr(owner, "attrs", {})
     stated = [getattr(owner, "unit", None), getattr(owner, "units", None), attributes.get("units")]
+    stated += noted_units(getattr(getattr(value, "dtype", None), "metadata", None))
     return next((str(unit) for unit in stated if unit is not None), None)
 
 
-def noted_unit(column: Values) -> str | None:
-    """The unit that a Series has in the attributes of its DataFrame."""
-    units = column.attrs.get("units") if is_pandas(column) else None
-    unit = units.get(column.name) if isinstance(units, Mapping) else None
-    return None if unit is None else str(unit)
+def noted_units(notes: object) -> list[Any]:
+    """What a dictionary of metadata has under the key "unit" or "units"."""
+    items = notes.items() if isinstance(notes, Mapping) else ()
+    return [value for key, value in items if str(key).lower() in ("unit", "units")]
+
+
+def noted_unit(notes: object, name: object) -> str | None:
+    """The unit of a column in the metadata of its table: `notes["units"][name]`, or `notes["name_unit"]`."""
+    if not isinstance(notes, Mapping):
+        return None
+    units = [listed.get(name) for listed in noted_units(notes) if isinstance(listed, Mapping)]
+    units += [notes.get(f"{name}_unit"), notes.get(f"{name}_units")]
+    return next((str(unit) for unit in units if unit is not None), None)
 
 
 def _unusual_items(items: list[Any] | tuple[Any, ...]) -> list[Any] | tuple[Any, ...]:
@@ -45,8 +54,17 @@ def _unusual_items(items: list[Any] | tuple[Any, ...]) -> list[Any] | tuple[Any,
     return () if set(map(type, items)) <= {float, int, np.float64} else items
 
 
-def _is_time_difference(value: object) -> bool:
-    return isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", None) == "m"
+def is_time_difference(value: object) -> bool:
+    is_numpys = getattr(getattr(value, "dtype", None), "kind", None) == "m"
+    return is_numpys or isinstance(value, timedelta) or type(value).__name__ == "TimeDelta"
+
+
+def _seconds(difference: Values) -> NDArray[Any]:
+    if isinstance(difference, timedelta):
+        return np.asarray(difference.total_seconds())
+    if type(difference).__name__ == "TimeDelta":
+        return plain("a time difference", difference.sec)
+    return np.asarray(np.asarray(difference) / np.timedelta64(1, "s"))
 
 
 def name_of(column: object) -> str | None:
@@ -64,10 +82,8 @@ def plain(name: str, value: Values) -> NDArray[Any]:
     """`value` as an array in the unit that `unit_of` gives. A masked number is a blank."""
     if isinstance(value, list | tuple) and _unusual_items(value) and unit_of(name, value) is not None:
         return np.array([plain(name, item) for item in value])
-    if isinstance(value, timedelta):
-        return np.asarray(value.total_seconds())
-    if _is_time_difference(value):
-        return np.asarray(np.asarray(value) / np.timedelta64(1, "s"))
+    if is_time_difference(value):
+        return _seconds(value)
     array = np.asarray(value)
     mask = getattr(value, "mask", None) if isinstance(value, np.ndarray) else None
     if mask is None or not np.any(mask):
@@ -104,7 +120,7 @@ def _warn_of_label(name: str, value: object) -> None:
     label = name_of(value)
     if label is None:
         return
-    noted = noted_unit(value)
+    noted = noted_unit(getattr(value, "attrs", None), label)
     if unit := _native.other_unit_in_label(name, label if noted is None else f"{name} [{noted}]"):
         warn(
             f"{name} is taken to be in {_native.own_unit(name)}, although the column {label!r} was in "

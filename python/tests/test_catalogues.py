@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from astropy.coordinates import SkyCoord
+from astropy.io import fits
 from astropy.table import Column, MaskedColumn, QTable, Table
+from astropy.time import TimeDelta
 
 import kerrspiral as ks
 
@@ -53,7 +55,14 @@ def test_a_distance_in_any_unit_gives_one_snr(distance):
 
 @pytest.mark.parametrize(
     "duration",
-    [30 * u.day, 720 * u.h, np.timedelta64(30, "D"), timedelta(30), pd.Series(pd.to_timedelta(["30D"]))],
+    [
+        30 * u.day,
+        720 * u.h,
+        np.timedelta64(30, "D"),
+        timedelta(30),
+        TimeDelta(30 * u.day),
+        pd.Series(pd.to_timedelta(["30D"])),
+    ],
 )
 def test_thirty_days_last_thirty_days(duration):
     assert ks.inspirals(**SYSTEM, duration=duration)["t"] == pytest.approx(30 * 86400, rel=1e-12)
@@ -106,6 +115,8 @@ def test_the_points_of_a_noise_curve_are_converted():
         ks.NoiseCurve.from_points(*Table({"f": hertz, "ASD": np.sqrt(psd)}).itercols()),
         ks.NoiseCurve.from_points(*(frame[name] for name in frame)),
         ks.NoiseCurve.from_points(frame.iloc[:, 0], frame.iloc[:, 1] ** 2),
+        ks.NoiseCurve.from_points(pd.Series(1000 * hertz, name="f [mHz]"), psd),
+        ks.NoiseCurve.from_points(pd.Series(1000 * hertz, name="f [mHz]") / 1000, psd),
         ks.NoiseCurve.from_points([0, *hertz], [np.inf, *psd]),
     ]
     for curve in curves:
@@ -141,6 +152,15 @@ def test_every_kind_of_table_gives_the_results_of_its_columns():
         QTable(TWO | {"distance": [500, 700] * u.Mpc}),
         np.array(frame.to_records(index=False).tolist(), titled),
         TWO | {"distance": [500, 700] * u.Mpc},
+    ]
+    extension = fits.table_to_hdu(tables[3])
+    in_megaparsecs = np.dtype("f8", metadata={"unit": "Mpc"})
+    tables += [
+        extension,
+        extension.data,
+        Table(dict(frame), meta={"units": {"distance": "Mpc"}}),
+        Table(dict(frame), meta={"distance_unit": "Mpc"}),
+        np.array(tables[5].tolist(), [*titled[:-1], ("distance", in_megaparsecs)]),
     ]
     for table in tables:
         assert_same(ks.inspirals(table), expected)
