@@ -49,8 +49,21 @@ pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let result = if is_stream(path) { write_stream(path, write) } else { replace(path, write) };
-    result.map_err(|source| source.downcast().unwrap_or_else(Error::io(path)))
+    if is_stream(path) { append(path, write) } else { replace(path, write).map_err(unwrapped(path)) }
+}
+
+/// The same for a stream. What it holds already is kept.
+pub(crate) fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_stream(path, write).map_err(unwrapped(path))
+}
+
+fn unwrapped(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |source| source.downcast().unwrap_or_else(Error::io(path))
+}
+
+/// Whether `path` stands for a file that the shell has opened, as in `--out /dev/stdout >> all.csv`.
+pub(crate) fn is_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|start| path.starts_with(start))
 }
 
 /// Whether `path` is a pipe, a device, or a link to a file with no name, as /dev/stdout can be. It must be
@@ -153,7 +166,7 @@ fn write_partial(partial: &Path, write: impl FnOnce(&mut dyn Write) -> io::Resul
 }
 
 fn write_stream(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let file = File::create(path)?;
+    let file = File::options().append(true).open(path)?;
     fill(&file, write)?;
     close(file)
 }

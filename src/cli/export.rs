@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::print;
 use super::progress::Meter;
-use crate::atomic::is_stream;
+use crate::atomic::{is_descriptor, is_stream};
 use crate::batch;
 use crate::error::{Error, Result};
 
@@ -39,7 +39,7 @@ pub(super) fn run(Args { results, out, fields, json }: Args) -> Result<()> {
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {}
         Err(error) => return Err(error),
         // The stream may be standard output, where a closing line would spoil the table.
-        Ok(_) if is_stream(&out) => {}
+        Ok(_) if is_stream(&out) || is_descriptor(&out) => {}
         Ok(rows) if json => print::json(&serde_json::json!({ "file": file, "rows": rows })),
         Ok(rows) => print::line(&format!("{rows} rows written to {file}")),
     }

@@ -179,3 +179,15 @@ fn stored_waveforms_open_and_a_newer_format_is_refused() {
     scratch.copy_stored("formats/run-v2", "both");
     assert_eq!(scratch.succeed("plot both --row 1"), "both/waveform_000001.svg\n");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_export_to_standard_output_adds_to_the_file_behind_it() {
+    let scratch = Scratch::new();
+    scratch.write("in.csv", "m1,m2,a,p0,e0\n1e6,10,0.5,12,0.1\n");
+    scratch.succeed("run in.csv --out out");
+    let log = std::fs::File::options().append(true).open(scratch.write("job.txt", "before\n")).unwrap();
+    let status = scratch.command("export out --fields a --out /dev/stdout").stdout(log).status().unwrap();
+    assert!(status.success());
+    assert_eq!(scratch.text("job.txt"), "before\na\n0.5\n");
+}

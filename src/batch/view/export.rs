@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::fields::{Description, choose, describe};
 use super::sheet::{Format, Heading};
-use crate::atomic::{remove_abandoned, write_atomically};
+use crate::atomic::{append, is_descriptor, remove_abandoned, write_atomically};
 use crate::batch::array_file::{ArrayFile, Cell};
 use crate::batch::job::Progress;
 use crate::batch::output::{Contents, Results, StoredWaveform};
@@ -134,10 +134,12 @@ impl Export<'_> {
         push_row: PushRow,
     ) -> Result<u64> {
         remove_abandoned(self.out);
-        write_atomically(self.out, |file| {
+        let out = self.out;
+        let write = |file: &mut dyn Write| {
             self.format.write_header(file, headings, meta)?;
             self.write_rows(array, push_row, file).map_err(io::Error::other)
-        })?;
+        };
+        if is_descriptor(out) { append(out, write) } else { write_atomically(out, write) }?;
         Ok(array.len())
     }
 

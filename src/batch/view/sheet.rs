@@ -8,7 +8,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::fields::Description;
-use crate::atomic::{is_stream, target_of};
+use crate::atomic::{is_descriptor, is_stream, target_of};
 use crate::batch::array_file::Cell;
 use crate::endings::{ending, require_honest};
 use crate::error::{Error, Result};
@@ -39,7 +39,8 @@ impl Format {
             _ if path.is_dir() => Err(Error::Input(format!("{} is a folder, but {truth}", path.display()))),
             "ecsv" => Ok(Self::Ecsv),
             "csv" => Ok(Self::Csv),
-            _ if is_stream(path) => Ok(Self::Csv),
+            _ if is_descriptor(path) && ending(&target_of(path)) == "ecsv" => Ok(Self::Ecsv),
+            _ if is_descriptor(path) || is_stream(path) => Ok(Self::Csv),
             _ if target_of(path) != path => Self::of(&target_of(path)),
             _ => Err(Error::Input(format!("the name {} gives no format, and {truth}", path.display()))),
         }
