@@ -11,6 +11,9 @@ use plotters_backend::{
     FontTransform,
 };
 
+/// Some renderers draw no text at all for the generic name alone, so real fonts come first.
+const FONTS: &str = "Arial, Helvetica, 'Liberation Sans', 'DejaVu Sans', sans-serif";
+
 /// Plotters gives the size of a font as the height of a line, which is this many times the size in SVG.
 pub(super) const LINE_HEIGHT: f64 = 1.24;
 
@@ -26,7 +29,7 @@ impl<'a> Canvas<'a> {
     pub fn new(svg: &'a mut String, (width, height): (u32, u32)) -> Self {
         *svg += &format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" stroke-linejoin=\"round\">\n"
+             viewBox=\"0 0 {width} {height}\" font-family=\"{FONTS}\" stroke-linejoin=\"round\">\n"
         );
         Self { svg, size: (width, height) }
     }

@@ -230,6 +230,7 @@ fn colour_key(bar: &Area, values: Scale, label: &str) -> Drawn {
     let mut mesh = key.configure_mesh();
     mesh.disable_mesh()
         .y_labels(8)
+        .set_tick_mark_size(LabelAreaPosition::Right, 8)
         .label_style((FONT, 24))
         .axis_desc_style((FONT, 26))
         .y_desc(label)
