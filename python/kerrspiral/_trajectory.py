@@ -13,6 +13,9 @@ from ._units import number, reals
 
 POSITION = np.dtype([(name, np.float64) for name in _native.POSITION_FIELDS])
 
+# Ctrl-C is noticed only between calls of the extension module.
+_TIMES_PER_CALL = 1 << 16
+
 
 class Trajectory:
     """The inspiral of a body with the spin `chi2`, to its `duration` or to the `gap` from its own separatrix.
@@ -62,4 +65,9 @@ class Trajectory:
     def at(self, seconds: ArrayLike) -> Records:
         """Records of t, p, e, gap, phase_r, phase_phi, f_r and f_phi, at times from 0 to `seconds`."""
         times = np.asarray(reals("seconds", seconds, like="dt"))
-        return self._native.at(times.ravel()).view(POSITION).reshape(times.shape)
+        flat = times.ravel()
+        positions = np.empty(flat.shape, POSITION)
+        for first in range(0, flat.size, _TIMES_PER_CALL):
+            part = slice(first, first + _TIMES_PER_CALL)
+            positions[part] = self._native.at(flat[part]).view(POSITION)
+        return positions.reshape(times.shape)

@@ -7,7 +7,7 @@ use kerrspiral::{Backend, Selection, Workload};
 use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
 use pyo3::prelude::*;
 
-use crate::convert::exception;
+use crate::threads::abandonable;
 
 /// The process that loaded the graphics drivers. Their threads do not survive a fork.
 static DRIVER_OWNER: OnceLock<u32> = OnceLock::new();
@@ -38,7 +38,9 @@ pub fn open(py: Python<'_>, selection: &Selection, work: Workload) -> PyResult<B
     if let Some((_, backend)) = opened(py).iter().find(|(key, _)| key == selection) {
         return Ok(backend.clone());
     }
-    let backend = py.detach(|| selection.open(work)).map_err(exception)?;
+    // A driver can take seconds to compile the shaders.
+    let chosen = selection.clone();
+    let backend = abandonable(py, None, move || chosen.open(work))?;
     match backend.warning() {
         // The card may only have been busy, so the next call tries it again.
         Some(warning) => PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(warning)?, 2)?,

@@ -95,5 +95,5 @@ pub fn build_table(
 /// Fits a table to the nodes of all its shards.
 #[pyfunction]
 pub fn merge_tables(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf) -> PyResult<()> {
-    stoppable(py, None, |_| kerrspiral::merge_tables(&shards, &out).map(drop))
+    abandonable(py, None, move || kerrspiral::merge_tables(&shards, &out).map(drop))
 }

@@ -17,6 +17,9 @@ use crate::threads::{Stop, interruptible, stoppable};
 /// Making a row is quick, so a thread that makes rows takes at least this many.
 const ROWS_PER_TASK: usize = 1024;
 
+/// How many rows a thread evolves between two looks for a signal. They take a slow core about 0.1 s.
+const ROWS_PER_LOOK: usize = 8192;
+
 /// Settings, and the columns that rows will have.
 #[pyclass(frozen, module = "kerrspiral._native")]
 pub struct Batch {
@@ -103,6 +106,7 @@ impl Batch {
 
         let backend = settings.backend(py, count as u64)?;
         let is_on_gpu = backend.kind() == "gpu";
+        let is_software = backend.is_software();
         let summarizer = match is_on_gpu {
             true => &summarizer(&settings.job_on(backend), &self.columns, self.input.as_deref())?,
             false => &self.on_cpu,
@@ -113,7 +117,7 @@ impl Batch {
         if let Some(input) = &self.input {
             let mut reader = input.rows(0..input.len()).map_err(exception)?;
             blocks.fill(&mut output, |at_most| reader.next_block(at_most))?;
-        } else if has_snrs {
+        } else if has_snrs || is_software {
             let mut left = (0..count).map(|index| rows.get(index));
             blocks.fill(&mut output, |at_most| Ok(left.by_ref().take(at_most).collect()))?;
         } else if count == 1 {
@@ -121,7 +125,11 @@ impl Batch {
             let block = py.detach(|| summarizer.summarize(&[rows.get(0)])).map_err(exception)?;
             output.append(block);
         } else {
-            stoppable(py, threads, |stop| output.fill(summarizer, &rows, count, stop))?;
+            stoppable(py, threads, |stop| {
+                let at_most =
+                    if is_on_gpu { usize::MAX } else { ROWS_PER_LOOK * rayon::current_num_threads() };
+                output.fill(summarizer, &rows, count, summarizer.block_rows().min(at_most), stop)
+            })?;
         }
         Ok(output.first_fault)
     }
@@ -155,8 +163,14 @@ struct Output<'a> {
 
 impl Output<'_> {
     /// Evolves the first `count` rows, block by block.
-    fn fill(&mut self, summarizer: &Summarizer, rows: &Rows, count: usize, stop: &Stop) -> Result<()> {
-        let block_rows = summarizer.block_rows();
+    fn fill(
+        &mut self,
+        summarizer: &Summarizer,
+        rows: &Rows,
+        count: usize,
+        block_rows: usize,
+        stop: &Stop,
+    ) -> Result<()> {
         let mut block_input = Vec::new();
         let mut unwritten = None;
         for first in (0..count).step_by(block_rows) {

@@ -87,6 +87,7 @@ def output(tmp_path, script, *arguments):
             "ks.run({'count': 10**5, 'm1': 1e6, 'm2': 10, 'a': 0, 'p0': 12, 'e0': 0.4, 'z': 1}, "
             "__file__ + '-out', snr=True)",
         ),
+        ("self._native.at(", "ks.Trajectory(1e6, 10, 0, 12, 0.4).at(np.linspace(0, 1e7, 10**7))"),
         ("_native.flux(", "ks.flux(0.99, 2.4, 0.85, tolerance=1e-10)"),
     ],
 )

@@ -56,6 +56,11 @@ impl Backend {
         self.gpu().is_some_and(Gpu::has_failed)
     }
 
+    /// Whether this is a GPU that is only software on the CPU.
+    pub fn is_software(&self) -> bool {
+        self.gpu().is_some_and(|gpu| !gpu.adapter.hardware)
+    }
+
     /// The kind of device. On one kind of CPU, results are equal bit for bit.
     pub fn kind(&self) -> &'static str {
         match (&self.gpu, kerrspiral_kernels::instruction_set().fused) {
