@@ -17,8 +17,8 @@ use crate::threads::{Stop, interruptible, stoppable};
 /// Making a row is quick, so a thread that makes rows takes at least this many.
 const ROWS_PER_TASK: usize = 1024;
 
-/// How many rows a thread evolves between two looks for a signal. They take a slow core about 0.1 s.
-const ROWS_PER_LOOK: usize = 8192;
+/// How many rows a thread evolves between two looks for a signal. They take a slow core up to 0.25 s.
+const ROWS_PER_LOOK: usize = 4096;
 
 /// Settings, and the columns that rows will have.
 #[pyclass(frozen, module = "kerrspiral._native")]
