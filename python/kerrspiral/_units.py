@@ -132,7 +132,7 @@ def number(name: str, value: Values, like: str | None = None) -> float:
     """The same for a keyword that takes one number."""
     if isinstance(value, float | int) or unit_of(name, value) is None:
         return float(value)
-    return np.asarray(reals(name, value, like)).item()
+    return float(np.asarray(reals(name, value, like)).item())
 
 
 def broadcast_shape(columns: Mapping[str, float | NDArray[Any]]) -> tuple[int, ...]:

@@ -52,6 +52,8 @@ fn units_and_kinds_are_read_wherever_they_stand() {
         "f,ASD^2\n1e-4,1e-38\n1e-2,1e-40\n1,1e-36".into(),
         "f,sqrt(f*Sn)\n1e-4,1e-21\n1e-2,1e-21\n1,1e-18".into(),
         "f,asd,psd\n1e-4,1e-19,1e-38\n1e-2,1e-20,1e-40\n1,1e-18,1e-36".into(),
+        "f,note,psd\n1e-4,low end,1e-38\n1e-2,,1e-40\n1,é,1e-36".into(),
+        "f,,psd\n1e-4,,1e-38\n1e-2,,1e-40\n1,,1e-36".into(),
         format!("f_mHz,asd\n{both}"),
         format!("frequency,noise\nmHz,Hz^-1/2\n{both}"),
         format!("# frequency in mHz, noise in 1/sqrt(Hz)\n{both}"),
@@ -94,6 +96,7 @@ fn what_cannot_be_converted_is_refused_by_name() {
         ("f,f*Sn", "\"f*Sn\""),
         ("period [s],psd", "is in \"s\""),
         ("# A two-sided PSD", "say which"),
+        ("#N/A,1e-35", "line 1"),
         ("1e-5,oops", "line 1"),
         ("oops,1e-35", "line 1"),
     ];

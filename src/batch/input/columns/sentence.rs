@@ -14,6 +14,9 @@ const MAX_UNIT_WORDS: usize = 3;
 const DOUBTS: [&str; 9] =
     ["converted", "convert", "was", "were", "originally", "not", "multiply", "divide", "instead"];
 
+/// Words that may stand where a unit would, as in `m1 in logspace`.
+const NO_UNITS: &str = "optional required order total range logspace linspace decades bins steps grid";
+
 /// What may stand between a name and its unit.
 const MARKS: [&str; 6] = [":", "=", "-", "–", "->", "→"];
 
@@ -40,11 +43,15 @@ pub(in crate::batch) fn clauses(line: &str) -> Vec<Clause> {
     let mut position = 0;
     while position < words.len() {
         let before = &words[start..position];
-        let length = unit_length(before, &words[position..], is_list);
+        let next = |length: usize| words.get(position + length).map_or("", String::as_str);
+        // In "units: G = c = 1", what stands before an equals sign is a symbol.
+        let length = unit_length(before, &words[position..], is_list).filter(|&length| next(length) != "=");
         if let Some(length) = length {
             let unit = words[position..position + length].join(" ");
-            // In "m1 (1e6 Msun)", the bracket may hold the value.
-            let is_doubtful = has_doubt || unit.strip_prefix('(').is_some_and(is_numeric);
+            // In "m1 (1e6 Msun)" and in "time (s): 3.5", the unit may be that of a value.
+            let has_value = unit.strip_prefix('(').is_some_and(is_numeric)
+                || (next(length) == ":" && is_numeric(next(length + 1)));
+            let is_doubtful = has_doubt || has_value;
             clauses.push(Clause { words: before.to_vec(), unit, is_doubtful, is_list });
         }
         let is_amount = before.last().is_some_and(|last| is_numeric(last)) && is_unit(&words[position]);
@@ -186,7 +193,7 @@ fn is_unknown_unit(before: &[String], words: &[String]) -> bool {
     matches!(dimension, Some(Dimension::Mass | Dimension::Time | Dimension::Distance))
         && is_one_word
         && is_last
-        && !matches!(unit, "optional" | "required" | "order" | "total")
+        && !NO_UNITS.split(' ').any(|word| word.eq_ignore_ascii_case(unit))
 }
 
 /// The unit that `text` divides by h, as in `Mpc/h` and `h^-1 Mpc`.

@@ -90,7 +90,8 @@ impl Numbers {
 
 fn read_text(path: &Path) -> Result<NoiseCurve> {
     let mut lines = Lines::open(path)?;
-    let mut splitter = Splitter { all: Separator::ALL.map(Cells::new), mark: DecimalMark::default() };
+    let mut splitter =
+        Splitter { all: Separator::ALL.map(Cells::new), mark: DecimalMark::default(), needed: None };
     let mut above = Vec::new();
     let mut line = Line::default();
     let (separator, width) = loop {
@@ -100,6 +101,9 @@ fn read_text(path: &Path) -> Result<NoiseCurve> {
         );
         if let Some(cells) = splitter.split(&line, None).filter(|cells| !is_numbering(cells)) {
             break (cells.separator(), cells.filled(2));
+        }
+        if let Some(found) = above.last().and_then(|names| splitter.split_under(names, &line)) {
+            break found;
         }
         above.push(Line { bytes: without_bars(&line.bytes).to_vec(), ..line });
     };
@@ -111,7 +115,9 @@ fn read_text(path: &Path) -> Result<NoiseCurve> {
     let mut numbers = Numbers::new(width)?;
     let mut has_line = true;
     while has_line {
-        if comment(&line.bytes).is_some() && above.len() < 2 * MAX_LINES_ABOVE {
+        if is_spreadsheet_error(&line) {
+            return Err(not_a_point(&line));
+        } else if comment(&line.bytes).is_some() && above.len() < 2 * MAX_LINES_ABOVE {
             above.push(line.clone());
         } else if comment(&line.bytes).is_none() && !is_blank(&line.bytes) {
             let mark = splitter.mark;
@@ -135,6 +141,12 @@ fn not_a_point(line: &Line) -> Error {
     ))
 }
 
+/// Such a line begins like a comment, but it is a point that has lost its frequency.
+fn is_spreadsheet_error(line: &Line) -> bool {
+    let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+    errors.iter().any(|error| line.bytes.starts_with(error.as_bytes()))
+}
+
 /// A line without the bars around a drawn table.
 fn without_bars(line: &[u8]) -> &[u8] {
     let inside = line.trim_ascii().strip_prefix(b"|");
@@ -145,6 +157,8 @@ struct Splitter {
     /// One for each of [`Separator::ALL`].
     all: [Cells; 5],
     mark: DecimalMark,
+    /// The two columns that must hold numbers, if others hold text or nothing.
+    needed: Option<[usize; 2]>,
 }
 
 impl Splitter {
@@ -153,15 +167,31 @@ impl Splitter {
     fn split(&mut self, line: &Line, width: Option<usize>) -> Option<&Cells> {
         let text = without_bars(&line.bytes);
         let mark = &mut self.mark;
+        let needed = self.needed;
         let cells = self.all.iter_mut().find_map(|cells| {
             cells.split(text);
             let filled = cells.filled(2);
-            let has_width = width.map_or(filled >= 2, |width| filled == width);
-            let is_numbers =
-                cells.iter().take(filled).all(|cell| matches!(mark.parse(cell), Cell::Number(_)));
-            (has_width && is_numbers).then_some(&*cells)
+            let holds_number = |position| matches!(mark.parse(cells.get(position)), Cell::Number(_));
+            let is_point = match needed {
+                Some(columns) => width == Some(cells.len()) && columns.into_iter().all(holds_number),
+                None => width.map_or(filled >= 2, |width| filled == width) && (0..filled).all(holds_number),
+            };
+            is_point.then_some(&*cells)
         });
         cells.inspect(|cells| cells.iter().for_each(|cell| mark.note(cell)))
+    }
+
+    /// The separator and the width of a line that has numbers where the `names` above it put the curve.
+    fn split_under(&mut self, names: &Line, line: &Line) -> Option<(Separator, usize)> {
+        let (columns, separator, width) = self.all.iter_mut().find_map(|cells| {
+            cells.split(without_bars(&line.bytes));
+            let headings = header(names, cells.len()).filter(|own| own.iter().any(is_frequency))?;
+            let columns = choose(&headings, false).ok()?;
+            let is_point = columns.iter().all(|&position| is_number(cells.get(position)));
+            is_point.then_some((columns, cells.separator(), cells.len()))
+        })?;
+        self.needed = Some(columns);
+        Some((separator, width))
     }
 }
 
@@ -182,6 +212,9 @@ fn is_damaged_point(line: &Line, separator: Separator, width: usize) -> bool {
     };
     let frequency = value(cells.get(width.min(3) - 2));
     // At f = 0 the noise may be blank, and that point is dropped anyway.
+    if is_spreadsheet_error(line) {
+        return true;
+    }
     if comment(&line.bytes).is_some() || cells.len() > width || frequency == 0.0 {
         return false;
     }

@@ -201,10 +201,8 @@ impl Search<'_> {
                 // This is a damaged row, and not a title.
                 height = position;
             }
-            if header
-                .as_ref()
-                .is_some_and(|_| own.as_ref().is_none_or(|own: &Header| is_plain && !own.is_plain()))
-            {
+            let is_better = own.as_ref().is_none_or(|own: &Header| is_plain && !own.is_plain());
+            if header.is_some() && is_better {
                 own = header;
             }
         }

@@ -49,7 +49,7 @@ impl UnitRow {
             let has_gaps = cells.iter().any(|cell| cell.text.is_empty()) && is_in_order;
             real > 0 || (has_gaps && unknown > 0 && empty > unknown)
         } else if has_all_columns {
-            (has_label && real > 0) || (real > 0 && real + empty > 2 * unknown)
+            real > 0 && (has_label || real + empty > 2 * unknown)
         } else {
             unknown == 0 && (real > 1 || (real > 0 && (is_under_header || has_label)))
         };

@@ -177,7 +177,9 @@ impl Dimension {
     pub fn named_by(self, text: &str) -> Option<Conversion> {
         let unit = Written::new(text);
         let is_amount = unit.factor != 1.0 && !unit.has_exponent;
-        if is_amount || unit.word.eq_ignore_ascii_case("a") { None } else { self.convert(&unit) }
+        // These are the spin and Newton's constant, and not a year or a gram.
+        let is_symbol = matches!(unit.word.as_str(), "a" | "A" | "G");
+        if is_amount || is_symbol { None } else { self.convert(&unit) }
     }
 
     fn convert(self, unit: &Written) -> Option<Conversion> {
