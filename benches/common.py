@@ -12,9 +12,9 @@ ONE_THREAD = ("--backend", "cpu", "--threads", 1)
 TWO_THREADS = ("--backend", "cpu", "--threads", 2)
 
 
-def kerrspiral(*arguments: object) -> dict[str, Any]:
+def kerrspiral(*arguments: object, binary: Path = BINARY) -> dict[str, Any]:
     """Run one command and return its JSON, with the seconds of the whole process as `wall` and `cpu`."""
-    words = [str(word) for word in (BINARY, *arguments, "--json")]
+    words = [str(word) for word in (binary, *arguments, "--json")]
     cpu_before = cpu_seconds_of_children()
     start = time.perf_counter()
     done = subprocess.run(words, capture_output=True, text=True, check=False)

@@ -63,8 +63,8 @@ pub use shard::Shard;
 #[doc(hidden)]
 pub use signal::samples_within;
 pub use signal::{
-    Errors, FisherOptions, Loudness, Measurement, NoiseCurve, Orientation, Parameter, Source, Waveform,
-    WaveformOptions, measure, signal_to_noise,
+    AmplitudeSource, Errors, FisherOptions, Loudness, Measurement, NoiseCurve, Orientation, Parameter,
+    Source, Survey, Waveform, WaveformOptions, measure, signal_to_noise,
 };
 pub use table::{
     CheckedPoint, CheckedSlopes, PatchInfo, Provenance, Rates, Region, Table, TableInfo, TableSettings,

@@ -11,6 +11,7 @@ pub mod inspiral;
 pub mod number;
 pub mod peak;
 pub mod strain;
+pub mod survey;
 pub mod teukolsky;
 pub mod transform;
 

@@ -14,6 +14,7 @@ from ._results import FIRST_BAD_STATUS, PARAMETERS
 from ._source import Source, is_source, naming_keywords
 from ._table import Table
 from ._types import (
+    Amplitudes,
     Backend,
     Catalogue,
     Device,
@@ -161,6 +162,7 @@ def inspirals(
     noise: NoiseCurve | PathLike | None = None,
     sensitivity: Sensitivity | None = None,
     foreground: float | None = None,
+    amplitudes: Amplitudes | None = None,
     fisher: bool = False,
     hold: str | Iterable[str] | None = None,
     prior: Mapping[str, float] | None = None,
@@ -210,6 +212,8 @@ def inspirals(
         noise: The noise curve for `snr`, or its file, in place of `sensitivity` and `foreground`.
         sensitivity: The model of LISA's noise; "robson" by default.
         foreground: Add the galactic foreground that is left after a mission of this many years.
+        amplitudes: Where those of SNRs and Fisher matrices come from: "table" by default, or "direct"
+            from the solver.
         fisher: Add the SNRs, the errors `sigma_m1` … `sigma_chi2`, `sky_area` and `spin_bias`.
         hold: The `PARAMETERS` to take as known, such as "chi2" or ["qK", "phiK"].
         prior: The standard deviations of Gaussian priors, such as {"chi2": 1}.
@@ -265,6 +269,7 @@ def inspirals(
         noise=noise,
         sensitivity=sensitivity,
         foreground=foreground,
+        amplitudes=amplitudes,
         fisher=fisher,
         hold=hold,
         prior=prior,

@@ -75,6 +75,7 @@ class Settings:
         samples: int,
         table: Table | None,
         noise: NoiseCurve | None,
+        amplitudes: str | None,
         fisher: _Fisher | None,
         machine: _Machine,
     ) -> Settings: ...

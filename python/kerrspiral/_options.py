@@ -8,7 +8,7 @@ from typing import NamedTuple, TypedDict
 from . import _native
 from ._noise import NoiseCurve
 from ._table import Table
-from ._types import Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
+from ._types import Amplitudes, Backend, Device, MassRatio, Matching, PathLike, Precision, Sensitivity
 from ._units import number
 from ._warnings import warn
 
@@ -41,6 +41,7 @@ class Options(NamedTuple):
     fisher: Fisher | None = None
     device: Device | None = None
     turn: int = 0
+    amplitudes: Amplitudes | None = None
 
     def checked(self) -> _native.Settings:
         """The options as the extension module takes them. One that is not allowed raises `ValueError`."""
@@ -52,6 +53,7 @@ class Options(NamedTuple):
             self.samples,
             None if self.table is None else self.table._native,
             None if self.noise is None else self.noise._native,
+            self.amplitudes,
             self.fisher,
             machine(self.backend, self.threads, self.device, self.turn),
         )
@@ -66,6 +68,7 @@ class RunKeywords(TypedDict, total=False):
     noise: NoiseCurve | PathLike | None
     sensitivity: Sensitivity | None
     foreground: float | None
+    amplitudes: Amplitudes | None
     fisher: bool
     hold: str | Iterable[str] | None
     prior: Mapping[str, float] | None
@@ -85,6 +88,7 @@ def run_options(
     noise: NoiseCurve | PathLike | None = None,
     sensitivity: Sensitivity | None = None,
     foreground: float | None = None,
+    amplitudes: Amplitudes | None = None,
     fisher: bool = False,
     hold: str | Iterable[str] | None = None,
     prior: Mapping[str, float] | None = None,
@@ -97,6 +101,8 @@ def run_options(
     threads: int | None = None,
 ) -> Options:
     """The options that the keywords of a run ask for."""
+    if amplitudes is not None and not (snr or fisher):
+        raise ValueError("amplitudes is used only for an SNR: add snr=True or fisher=True")
     return Options(
         match=match,
         gap=gap,
@@ -109,6 +115,7 @@ def run_options(
         backend=backend,
         device=device,
         threads=threads,
+        amplitudes=amplitudes,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+Amplitudes: TypeAlias = Literal["table", "direct", "coarse"]
 Backend: TypeAlias = Literal["auto", "cpu", "gpu"]
 # A GPU's number in `kerrspiral devices`, or a part of its name.
 Device: TypeAlias = int | str

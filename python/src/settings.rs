@@ -146,6 +146,7 @@ impl Settings {
         samples: i64,
         table: Option<&Table>,
         noise: Option<&NoiseCurve>,
+        amplitudes: Option<&str>,
         fisher: Option<Fisher>,
         machine: MachineOptions,
     ) -> PyResult<Self> {
@@ -158,6 +159,7 @@ impl Settings {
         let table = table.map_or_else(kerrspiral::Table::embedded, |table| table.0.clone());
         let mut job = Job::new(table, options, Backend::cpu());
         job.noise = noise.map(|noise| noise.0.clone());
+        job.amplitudes = amplitudes.map(|name| choice("amplitudes", name)).transpose()?;
         if let Some(fisher) = fisher {
             job.fisher = Some(fisher.checked().map_err(exception)?);
             job.covariance = fisher.covariance;

@@ -77,6 +77,12 @@ def test_an_snr_on_the_sky_equals_the_command_line_and_warns_of_bad_angles(comma
     assert ks.findings(averaged) == {"snr_threshold": 20, "loud": 1}
 
 
+def test_direct_amplitudes_equal_the_command_line_and_differ_little_from_the_table(command, tmp_path):
+    direct = ks.inspirals(**SOURCE, snr=True, amplitudes="direct")
+    assert direct["snr"] == run(command, tmp_path, SOURCE, "--snr --amplitudes direct").summary["snr"][0]
+    assert 0 < abs(ks.inspirals(**SOURCE, snr=True)["snr"] / direct["snr"] - 1) < 0.01
+
+
 def test_a_run_without_snrs_has_no_findings(command, tmp_path):
     theirs = run(command, tmp_path, SOURCE, "")
     assert theirs.findings is None
@@ -111,6 +117,8 @@ def test_bad_options_raise_the_command_lines_message(command, tmp_path, keywords
         ({"hold": "chi2"}, "hold .* add fisher=True"),
         ({"snr": True, "covariance": True}, "covariance .* add fisher=True"),
         ({"sensitivity": "scird"}, "add snr=True"),
+        ({"amplitudes": "direct"}, "add snr=True"),
+        ({"snr": True, "amplitudes": "exact"}, "must be one of table, direct"),
         ({"snr": True, "sensitivity": "ligo"}, "must be one of robson, scird"),
         ({"snr": True, "foreground": 4, "noise": ks.NoiseCurve.lisa()}, "cannot be used with"),
         ({"fisher": True, "hold": ["spin"]}, "not a parameter"),

@@ -5,7 +5,7 @@ use crate::device::{Backend, Workload};
 use crate::error::{Result, require};
 use crate::inspiral::Options;
 use crate::shard::Shard;
-use crate::signal::{FisherOptions, NoiseCurve};
+use crate::signal::{AmplitudeSource, FisherOptions, NoiseCurve};
 use crate::table::Table;
 
 /// What to compute for each row of an input.
@@ -26,6 +26,9 @@ pub struct Job {
     pub fisher: Option<FisherOptions>,
     /// Whether to keep the covariance matrix of each row. It needs `fisher`.
     pub covariance: bool,
+    /// Where the amplitudes of SNRs and Fisher matrices come from. By default that is the table, but a run
+    /// that an earlier version began without the table goes on with the solver.
+    pub amplitudes: Option<AmplitudeSource>,
     /// Which block of the input's rows to run.
     pub shard: Shard,
     /// Whether to replace a run that the folder already holds.
@@ -42,6 +45,7 @@ impl Job {
             noise: None,
             fisher: None,
             covariance: false,
+            amplitudes: None,
             shard: Shard::default(),
             force: false,
         }
@@ -50,6 +54,9 @@ impl Job {
     /// What [`run`](super::run) has to do for an input of so many `rows`, all shards together.
     pub fn workload(&self, rows: u64) -> Workload {
         match (&self.fisher, &self.noise) {
+            (Some(_), _) | (_, Some(_)) if self.amplitudes == Some(AmplitudeSource::Direct) => {
+                Workload::Modes
+            }
             (Some(_), _) => Workload::FisherMatrices(rows),
             (None, Some(_)) => Workload::Snrs(rows),
             (None, None) => Workload::Inspirals(rows),

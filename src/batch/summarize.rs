@@ -9,7 +9,7 @@ use super::input::Input;
 use super::job::Job;
 use super::label::IdType;
 use super::layout::Layout;
-use super::measurement::{Measured, Measurement, measurements};
+use super::measurement::{Measured, Measurement, Ran, measurements};
 use super::output::{SUMMARY, Settings, TRAJECTORIES};
 use super::row::{Fault, Row};
 use super::runner::{Computed, Queued, Task};
@@ -63,7 +63,9 @@ impl Summarizer {
     pub fn new(job: &Job, columns: &[Column], id: Option<IdType>) -> Result<Self> {
         require!(job.fisher.is_some() || !job.covariance, "covariance matrices need the option fisher");
         job.require_fisher_columns(columns)?;
-        Self::with_measurements(job, columns, id, measurements(job, columns))
+        let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
+        let measurements = measurements(job, &evolver, columns)?;
+        Ok(Self::with_measurements(evolver, columns, id, measurements))
     }
 
     /// Prepares for the rows of `input`, and for the columns that it keeps. It fails if the input lacks
@@ -84,25 +86,21 @@ impl Summarizer {
     }
 
     pub(super) fn with_measurements(
-        job: &Job,
+        evolver: Evolver,
         columns: &[Column],
         id: Option<IdType>,
         measurements: Vec<Box<dyn Measurement>>,
-    ) -> Result<Self> {
+    ) -> Self {
         let fields: Vec<_> = measurements.iter().flat_map(|measurement| measurement.fields()).collect();
         let measured_arrays: Vec<_> =
             measurements.iter().flat_map(|measurement| measurement.arrays()).collect();
-        let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
-        for measurement in &measurements {
-            measurement.check_options(&evolver)?;
-        }
-        Ok(Self {
+        Self {
             evolver,
             missing: Measured::missing(fields.len(), &measured_arrays),
             layout: Layout::new(columns, id, fields),
             measurements,
             measured_arrays,
-        })
+        }
     }
 
     /// The fields of the records.
@@ -131,7 +129,7 @@ impl Summarizer {
         let row_bytes: u64 = self.arrays().iter().map(ArrayType::row_bytes).sum();
         let mut rows = ((BLOCK_BYTES / row_bytes) as usize).clamp(1, BLOCK_ROWS);
         for measurement in &self.measurements {
-            rows = rows.min(measurement.rows_per_thread() * rayon::current_num_threads());
+            rows = rows.min(measurement.rows_per_thread().saturating_mul(rayon::current_num_threads()));
         }
         rows
     }
@@ -214,27 +212,36 @@ impl Summarizer {
         if self.measurements.is_empty() {
             return Ok(Vec::new());
         }
-        // Rows differ much in cost, so threads take them one at a time.
-        let positions = (0..rows.len()).into_par_iter().with_max_len(1);
-        positions.map(|i| self.measure(&rows[i], &systems[i], inspirals[i].status)).collect()
+        let ran = |i: usize| Ran { row: &rows[i], system: &systems[i], inspiral: &inspirals[i] };
+        let ran: Vec<Ran> = (0..rows.len()).map(ran).filter(|ran| ran.inspiral.status.ran()).collect();
+        let mut found = vec![Measured::default(); ran.len()];
+        for measurement in &self.measurements {
+            for (found, next) in found.iter_mut().zip(measurement.measure(&ran)?) {
+                found.extend(next);
+            }
+        }
+        let mut found = found.into_iter();
+        Ok(inspirals
+            .iter()
+            .map(|inspiral| self.completed(inspiral.status.ran().then(|| found.next()).flatten()))
+            .collect())
     }
 
-    fn measure(&self, row: &Row, system: &System, status: Status) -> Result<Measured> {
-        if !status.ran() {
-            return Ok(self.missing.clone());
+    /// A row that did not run, or could not be measured, gets NaN in all its results.
+    fn completed(&self, found: Option<Measured>) -> Measured {
+        match found {
+            None => self.missing.clone(),
+            Some(Measured { fault: Some(fault), .. }) => {
+                Measured { fault: Some(fault), ..self.missing.clone() }
+            }
+            Some(found) => {
+                assert!(
+                    found.has_shape_of(&self.missing),
+                    "a measurement must fill the fields and arrays it names"
+                );
+                found
+            }
         }
-        let mut measured = Measured::default();
-        for measurement in &self.measurements {
-            measured.extend(measurement.measure(&self.evolver, row, system)?);
-        }
-        assert!(
-            measured.has_shape_of(&self.missing),
-            "a measurement must fill the fields and arrays it names"
-        );
-        if measured.fault.is_some() {
-            return Ok(Measured { fault: measured.fault, ..self.missing.clone() });
-        }
-        Ok(measured)
     }
 
     /// Makes each row whose measurement failed look like any other row that did not run.

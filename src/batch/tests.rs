@@ -7,7 +7,7 @@ use std::path::Path;
 use super::array::ArrayShape;
 use super::input::Input;
 use super::job::{Job, Progress};
-use super::measurement::{Measured, Measurement};
+use super::measurement::{Measured, Measurement, Ran};
 use super::merge::merge;
 use super::output::{Folder, Kind, Results, Settings};
 use super::report::Report;
@@ -16,7 +16,7 @@ use super::runner::run_task;
 use super::summarize::Summarizer;
 use crate::device::Backend;
 use crate::error::{Error, Result};
-use crate::inspiral::{Evolver, Flags, Options, System};
+use crate::inspiral::{Evolver, Flags, Options};
 use crate::shard::Shard;
 use crate::table::Table;
 
@@ -46,9 +46,12 @@ impl Measurement for Multiples {
         Ok(())
     }
 
-    fn measure(&self, _: &Evolver, _: &Row, system: &System) -> Result<Measured> {
-        let multiples = (1..=6).map(|k| f64::from(k) * self.factor * system.m2).collect();
-        Ok(Measured { fields: vec![system.m2], arrays: vec![multiples], flags: Flags::RINGING, fault: None })
+    fn measure(&self, rows: &[Ran]) -> Result<Vec<Measured>> {
+        let measure = |&Ran { system, .. }: &Ran| {
+            let multiples = (1..=6).map(|k| f64::from(k) * self.factor * system.m2).collect();
+            Measured { fields: vec![system.m2], arrays: vec![multiples], flags: Flags::RINGING, fault: None }
+        };
+        Ok(rows.iter().map(measure).collect())
     }
 }
 
@@ -56,8 +59,9 @@ impl Measurement for Multiples {
 fn run(input: &Input, factor: f64, shard: &str, out: &Path, most_rows: u64) -> Result<Report> {
     let mut job = Job::new(Table::embedded(), Options::default(), Backend::cpu());
     job.shard = shard.parse::<Shard>()?;
+    let evolver = Evolver::new(&job.table, job.options, &job.backend)?;
     let task =
-        Summarizer::with_measurements(&job, input.columns(), None, vec![Box::new(Multiples { factor })])?;
+        Summarizer::with_measurements(evolver, input.columns(), None, vec![Box::new(Multiples { factor })]);
     let mut progress = |progress: Progress| match progress.done < most_rows {
         true => ControlFlow::Continue(()),
         false => ControlFlow::Break(()),

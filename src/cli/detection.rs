@@ -6,7 +6,7 @@ use clap::ArgGroup;
 
 use super::print;
 use crate::batch::{Sensitivity, noise_warning, read_noise_curve};
-use crate::{Error, FisherOptions, NoiseCurve, Parameter, Result};
+use crate::{AmplitudeSource, Error, FisherOptions, NoiseCurve, Parameter, Result};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("snrs").args(["snr", "fisher"]).multiple(true))]
@@ -25,6 +25,9 @@ pub(super) struct Detection {
     /// unless its header states other units or an ASD
     #[arg(long, value_name = "FILE", requires = "snrs")]
     noise: Option<PathBuf>,
+    /// Where the amplitudes of SNRs and Fisher matrices come from [default: table]
+    #[arg(long, value_enum, requires = "snrs")]
+    pub amplitudes: Option<AmplitudeSource>,
     /// Add the errors of thirteen parameters, from a Fisher matrix; implies --snr, and needs the four angles
     #[arg(long)]
     fisher: bool,

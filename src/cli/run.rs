@@ -50,6 +50,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         noise,
         fisher,
         covariance: args.detection.covariance,
+        amplitudes: args.detection.amplitudes,
         shard: args.shard,
         force: destination.force,
         ..Job::new(table, options, Backend::cpu())

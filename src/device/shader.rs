@@ -7,11 +7,24 @@ pub(crate) enum Shader {
     Strain,
     InspiralDouble,
     InspiralSingle,
+    SurveyTrack,
+    SurveyLoudness,
+    SurveyProducts,
+    SurveyFactor,
 }
 
 impl Shader {
     #[cfg(feature = "gpu")]
-    pub const ALL: [Self; 4] = [Self::Source, Self::Strain, Self::InspiralDouble, Self::InspiralSingle];
+    pub const ALL: [Self; 8] = [
+        Self::Source,
+        Self::Strain,
+        Self::InspiralDouble,
+        Self::InspiralSingle,
+        Self::SurveyTrack,
+        Self::SurveyLoudness,
+        Self::SurveyProducts,
+        Self::SurveyFactor,
+    ];
 
     /// Its name in reports, such as `inspiral_double`.
     #[cfg(feature = "cli")]
@@ -31,6 +44,7 @@ impl Shader {
         match self {
             Self::Strain => 64,
             Self::Source | Self::InspiralDouble | Self::InspiralSingle => 32,
+            Self::SurveyTrack | Self::SurveyLoudness | Self::SurveyProducts | Self::SurveyFactor => 32,
         }
     }
 }

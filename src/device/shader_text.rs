@@ -17,7 +17,7 @@ pub(super) const RUNTIME_CHECKS: wgpu::ShaderRuntimeChecks =
 
 /// The files of shaders/ with these names, one after another.
 macro_rules! files {
-    ($($name:literal),+) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),+) };
+    ($($name:literal),+) => { concat!($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $name, ".wgsl"))),+) };
 }
 
 /// The whole WGSL of a shader.
@@ -28,6 +28,10 @@ pub(super) fn text(shader: Shader) -> String {
         Shader::Strain => [DOUBLE, files!("phase", "strain")].concat(),
         Shader::InspiralDouble => [DOUBLE, "alias Real = f64;\n", &inspiral(f64::EPSILON)].concat(),
         Shader::InspiralSingle => ["alias Real = f32;\n", &inspiral(f32::EPSILON.into())].concat(),
+        Shader::SurveyTrack => [DOUBLE, &survey::track()].concat(),
+        Shader::SurveyLoudness => survey::loudness(),
+        Shader::SurveyProducts => survey::products(),
+        Shader::SurveyFactor => [DOUBLE, &survey::factor()].concat(),
     };
     format!("{own}const WORKGROUP_SIZE = {}u;\n", shader.workgroup_size())
 }
@@ -36,6 +40,9 @@ pub(super) fn text(shader: Shader) -> String {
 macro_rules! named {
     ($module:ident: $($name:ident),+) => { [$((stringify!($name), $module::$name)),+] };
 }
+
+// It uses the macros above.
+mod survey;
 
 /// The places of these fields among the numbers of a [`Flow`], with their names.
 macro_rules! flow_places {

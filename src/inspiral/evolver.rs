@@ -177,6 +177,15 @@ impl Evolver {
         total
     }
 
+    /// The same evolver, for a caller that needs no trajectories.
+    pub(crate) fn without_samples(&self) -> Self {
+        match self.options.samples {
+            0 => self.clone(),
+            _ => Self::new(&self.table, Options { samples: 0, ..self.options }, &self.backend)
+                .expect("they were checked"),
+        }
+    }
+
     pub(crate) fn table(&self) -> &Table {
         &self.table
     }

@@ -75,6 +75,8 @@ pub struct Inspiral {
     pub plunge_delta_phase_r: f64,
     /// The shift of the azimuthal phase between those two moments.
     pub plunge_delta_phase_phi: f64,
+    /// How far the matching moves p and e at the start, per unit σ.
+    pub(crate) start_shifts: [f64; 2],
 }
 
 impl Inspiral {
@@ -91,6 +93,7 @@ impl Inspiral {
             plunge_delta_t: f64::NAN,
             plunge_delta_phase_r: f64::NAN,
             plunge_delta_phase_phi: f64::NAN,
+            start_shifts: [f64::NAN; 2],
         }
     }
 }

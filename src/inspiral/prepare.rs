@@ -231,6 +231,7 @@ impl Prepared {
             plunge_delta_t: outcome.plunge[0] * units.slow_time() * units.sigma,
             plunge_delta_phase_r: outcome.plunge[1] * phase_per_chi2,
             plunge_delta_phase_phi: outcome.plunge[2] * phase_per_chi2,
+            start_shifts: outcome.start_shifts,
         };
         let at_end: [f64; State::FIELDS.len()] = bytemuck::must_cast(end);
         let others = [p0, e0, inspiral.max_delta_phase_r, inspiral.linear_until, inspiral.plunge_delta_t];

@@ -4,12 +4,11 @@ use kerrspiral_kernels::inspiral::{self as kernel, DenseOutput, Point};
 
 use super::outcome::{Inspiral, State};
 use super::prepare::{Prepared, kernel_settings};
-use super::system::{MassRatio, Options, System};
+use super::system::{Options, System};
 use super::units::Units;
 use crate::error::{Error, Result};
 use crate::orbit::motion::Motion;
-use crate::table::{Section, Table};
-use crate::units::GIGAPARSEC_SECONDS;
+use crate::table::Table;
 
 /// So many points are read at a time. They fit into the first cache.
 const POINTS_AT_ONCE: usize = 64;
@@ -23,7 +22,6 @@ pub(crate) struct Track {
     pub units: Units,
     /// The gap at the start and at the end.
     pub gaps: [f64; 2],
-    pub(super) mass_ratio: MassRatio,
     /// The spin σ of the body that it follows.
     sigma: f64,
     table: Table,
@@ -55,7 +53,6 @@ impl Track {
             inspiral,
             units: prepared.units,
             gaps,
-            mass_ratio: options.mass_ratio,
             sigma: 0.0,
             table: table.clone(),
             prepared,
@@ -137,11 +134,6 @@ impl Track {
         Moment { gap: point.gap, state: State { p, ..self.prepared.state(point) } }
     }
 
-    /// The table at this track's spin.
-    pub(super) fn section(&self) -> Section<'_> {
-        Section::new(&self.table.bands()[self.prepared.band], self.system.a)
-    }
-
     /// The geodesic that has the gap and the eccentricity of a state of this track.
     pub fn geodesic(&self, state: &State) -> Motion<f64> {
         Motion::new(self.system.a, state.p - self.separatrix_shift(state.e), state.e, 0.0)
@@ -149,7 +141,7 @@ impl Track {
 
     /// The factor 2μ/D of theory (7.1), for a distance in Gpc.
     pub fn strain_scale(&self, distance: f64) -> f64 {
-        2.0 * self.units.mass * self.units.ratio / (distance * GIGAPARSEC_SECONDS)
+        self.units.strain_scale(distance)
     }
 }
 

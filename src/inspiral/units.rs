@@ -1,7 +1,7 @@
 //! The scales that turn the kernel's numbers into physical ones.
 
 use super::system::{MassRatio, System};
-use crate::units::SOLAR_MASS_SECONDS;
+use crate::units::{GIGAPARSEC_SECONDS, SOLAR_MASS_SECONDS};
 
 /// The scales of one system: theory (3.12).
 #[derive(Clone, Copy, Debug)]
@@ -27,5 +27,10 @@ impl Units {
     /// Seconds in a unit of qt/M.
     pub fn slow_time(&self) -> f64 {
         self.mass / self.ratio
+    }
+
+    /// The factor 2μ/D of theory (7.1), for a distance in Gpc.
+    pub fn strain_scale(&self, distance: f64) -> f64 {
+        2.0 * self.mass * self.ratio / (distance * GIGAPARSEC_SECONDS)
     }
 }

@@ -11,6 +11,7 @@ pub(crate) mod lobatto;
 mod selection;
 mod spectrum;
 mod spherical;
+pub(crate) mod table;
 mod wanted;
 
 pub(crate) use amplitudes::{Amplitudes, MAX_NODES};

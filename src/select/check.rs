@@ -60,7 +60,7 @@ impl Output {
     /// The largest difference of any number, relative to the largest expected number of its series.
     /// A NaN, or a number that is missing, makes it infinite.
     pub fn difference(&self, expected: &Self) -> f64 {
-        let mut worst: f64 = 0.0;
+        let mut worst = if self.series.len() == expected.series.len() { 0.0 } else { f64::INFINITY };
         for (found, expected) in self.series.iter().zip(&expected.series) {
             if found.len() != expected.len() {
                 return f64::INFINITY;

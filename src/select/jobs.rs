@@ -1,12 +1,17 @@
 //! The jobs that the self-test and `kerrspiral bench` run. Between them they use every shader.
 
+use std::f64::consts::{PI, TAU};
+
 use super::check::{Check, Job, Output};
 use crate::device::{Backend, Precision};
 use crate::error::Result;
 use crate::flux::flux;
 use crate::inspiral::{Evolved, Evolver, Options, Start, State, System};
 use crate::orbit::{Matching, Orbit};
-use crate::signal::{Waveform, WaveformOptions};
+use crate::signal::{
+    AmplitudeSource, FisherOptions, Measurement, NoiseCurve, Orientation, Source, Survey, Waveform,
+    WaveformOptions,
+};
 use crate::table::Table;
 use crate::units::YEAR_SECONDS;
 
@@ -49,6 +54,20 @@ pub(crate) const CHECKS: &[Check] = &[
         tolerance: DOUBLE_TOLERANCE,
         sizes: [8000, 30_000, 1_000_000, 1_000_000],
         prepare: waveform_samples,
+    },
+    Check {
+        name: "snrs",
+        precision: Precision::Double,
+        tolerance: SINGLE_TOLERANCE,
+        sizes: [3, 48, 4096, 65_536],
+        prepare: |backend, precision, rows| survey(backend, precision, rows, None),
+    },
+    Check {
+        name: "fisher_matrices",
+        precision: Precision::Double,
+        tolerance: SINGLE_TOLERANCE,
+        sizes: [3, 24, 2048, 32_768],
+        prepare: |backend, precision, rows| survey(backend, precision, rows, Some(FisherOptions::default())),
     },
 ];
 
@@ -114,6 +133,33 @@ fn states_of(evolved: &Evolved) -> Output {
     let states = ends.chain(&evolved.trajectories);
     let series = QUANTITIES.map(|quantity| states.clone().map(quantity).collect());
     Output { items: evolved.inspirals.len(), series: series.into(), detail: None }
+}
+
+/// Sources three years from the plunge, with m1 from 2e5 to 6e6, all over the sky.
+fn survey(
+    backend: &Backend,
+    precision: Precision,
+    rows: usize,
+    fisher: Option<FisherOptions>,
+) -> Result<Job> {
+    let source = |index: usize| {
+        let [_, mass, e] = point_of_cube(index + 1);
+        let start = Start::TimeToPlunge { years: 3.0, e0: 0.75 * e };
+        let system = System { m1: 2e5 * 30_f64.powf(mass), start, ..plain_system(index + 1) };
+        let [sky, azimuth, spin] = point_of_cube(7 * index + 3);
+        Source::new(system, 1.0, Orientation::new(PI * sky, TAU * azimuth, PI * spin, 1.0))
+    };
+    let sources: Vec<Source> = (0..rows).map(source).collect();
+    let survey = Survey::new(&evolver(backend, precision, 0)?, &NoiseCurve::lisa(), AmplitudeSource::Table);
+    Ok(Box::new(move || {
+        let mut series = Vec::new();
+        for Measurement { snr_sky, errors } in survey.measure(&sources, fisher.as_ref())? {
+            let sigmas = errors.iter().flat_map(|errors| errors.sigmas);
+            // Each number is compared with its own size.
+            series.extend(sigmas.chain([snr_sky]).map(|number| vec![number]));
+        }
+        Ok(Output { items: rows, series, detail: None })
+    }))
 }
 
 /// The fluxes of one orbit, to so many digits.

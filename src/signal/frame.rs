@@ -1,6 +1,6 @@
 //! From a source's place on the sky and the direction of its spin to the frame of its wave: theory (8.6).
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use num_complex::Complex64;
 
@@ -8,6 +8,10 @@ use super::vector::{Spherical, Vector, cross, dot, scaled};
 
 /// Below this sin θ the orbit is seen along its axis, and v is east, as in FastEMRIWaveforms.
 const ON_AXIS: f64 = 1e-10;
+
+/// A survey tilts a face-on source by this angle. Its polarisation and its azimuthal phase are then two
+/// parameters, whose errors come out a million times those of the axis. Nothing else changes visibly.
+const LEAST_TILT: f64 = 1e-6;
 
 /// Where a source is, and where its primary's spin points. All four are ecliptic angles in radians,
 /// which FastEMRIWaveforms calls `qS`, `phiS`, `qK` and `phiK`.
@@ -81,6 +85,12 @@ impl Frame {
             theta: sin_theta.atan2(dot(axis.outward, k)),
             phi: if is_retrograde { -3.0 * FRAC_PI_2 } else { -FRAC_PI_2 },
         }
+    }
+
+    /// The same, but never quite face-on.
+    pub fn tilted(orientation: &Orientation, a: f64) -> Self {
+        let frame = Self::new(orientation, a);
+        Self { theta: frame.theta.clamp(LEAST_TILT, PI - LEAST_TILT), ..frame }
     }
 
     /// The factor that takes h₊ − i h× from the basis (u, v) to the ecliptic basis of FastEMRIWaveforms.

@@ -1,4 +1,4 @@
-//! Signal-to-noise ratios from the modes, with no time series: theory (7.7) and (7.8).
+//! Signal-to-noise ratios from solved modes, with no time series: theory (7.7) and (7.8).
 //!
 //! The spectrum is solved at a few nodes. In units of the frequency at pericentre its shape changes
 //! slowly. So the shape is interpolated, while the noise curve and the phase shifts are followed on a
@@ -7,15 +7,14 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::lines::power_trend;
 use super::noise::{NoiseCurve, STEP};
+use super::survey::Loudness;
 use crate::device::Backend;
-use crate::error::{Error, Result, require};
+use crate::error::Result;
 use crate::flux::search::search;
 use crate::flux::term::Measure;
-use crate::inspiral::{Evolver, Moment, System, Track};
+use crate::inspiral::{Moment, Track};
 use crate::modes::Harmonic;
 use crate::modes::lobatto::{self, Lobatto};
 use crate::orbit::motion::Motion;
@@ -38,52 +37,16 @@ const ECCENTRIC: f64 = 0.5;
 /// The nodes that are added for each unit of eccentricity.
 const NODES_BY_ECCENTRICITY: f64 = 10.0;
 
-/// How loud an inspiral is.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Loudness {
-    /// The signal-to-noise ratio, averaged in the square over inclination: theory (7.7).
-    pub snr: f64,
-    /// The root mean square of m δΦ_φ + n δΦ_r per unit `chi2`, weighted by SNR² over modes and time;
-    /// 0 if the SNR is. It ignores correlations with other parameters. See theory (7.8).
-    pub dephasing: f64,
-}
+/// With 1, which version 0.1 used, the SNRs of 1,000 random sources erred by up to 1.3%.
+pub(super) const REFINEMENT: usize = 2;
 
-/// The loudness of each system at its distance in Gpc; NaN for a system that cannot run.
-pub fn signal_to_noise(
-    evolver: &Evolver,
-    systems: &[System],
-    distances: &[f64],
-    noise: &NoiseCurve,
-) -> Result<Vec<Loudness>> {
-    require!(
-        systems.len() == distances.len(),
-        "{} systems need as many distances, not {}",
-        systems.len(),
-        distances.len()
-    );
-    let rows = systems.par_iter().zip(distances).with_max_len(1);
-    rows.map(|(system, &distance)| loudness_or_nan(evolver, system, distance, noise)).collect()
-}
-
-fn loudness_or_nan(
-    evolver: &Evolver,
-    system: &System,
+/// `refinement` multiplies the nodes and the times, and tightens the tolerance.
+pub(super) fn loudness(
+    track: &Track,
     distance: f64,
     noise: &NoiseCurve,
+    refinement: usize,
 ) -> Result<Loudness> {
-    const MISSING: Loudness = Loudness { snr: f64::NAN, dephasing: f64::NAN };
-    if distance.is_nan() || distance <= 0.0 {
-        return Ok(MISSING);
-    }
-    match evolver.track(system).and_then(|track| loudness(&track, distance, noise, 1)) {
-        Err(Error::Accuracy(_) | Error::Input(_)) => Ok(MISSING),
-        result => result,
-    }
-}
-
-/// `refinement` multiplies the nodes and the times, and tightens the tolerance. Only tests raise it above 1.
-fn loudness(track: &Track, distance: f64, noise: &NoiseCurve, refinement: usize) -> Result<Loudness> {
     let spectra = Spectra::solve(track, noise, refinement)?;
 
     // The midpoint rule, on times that crowd towards the end, where the orbit speeds up.
@@ -226,7 +189,7 @@ fn lines(geodesic: Motion<f64>, weight: &(dyn Fn(f64) -> f64 + Sync), tolerance:
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Options, Start, Table};
+    use crate::{Evolver, Options, Start, System, Table};
 
     #[test]
     fn more_nodes_and_modes_change_little() {
@@ -246,7 +209,8 @@ mod tests {
         for (m1, a, p0, e0, duration) in systems {
             let system = System { duration, ..System::new(m1, 10.0, a, Start::Orbit { p0, e0 }) };
             let track = evolver.track(&system).unwrap();
-            let [quick, fine] = [1, 3].map(|refinement| loudness(&track, 1.0, &noise, refinement).unwrap());
+            let [quick, fine] =
+                [REFINEMENT, 3].map(|refinement| loudness(&track, 1.0, &noise, refinement).unwrap());
             let errors = [quick.snr / fine.snr - 1.0, quick.dephasing / fine.dephasing - 1.0];
             println!("{m1} {a} {p0} {e0}: {quick:?} {errors:?}");
             worst = [0, 1].map(|which| worst[which].max(errors[which].abs()));

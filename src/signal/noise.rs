@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::lisa::mean_response;
 use super::sensitivities::{ROBSON_FOREGROUNDS, karnesis_foreground, robson, robson_foreground, scird};
+use super::survey::Weights;
 use crate::error::{Error, Result, require};
 
 /// The range of ln(f/Hz) that is tabulated. It holds 1e-12 to 1e6 Hz. Outside it a detector is deaf.
@@ -37,6 +38,8 @@ pub struct NoiseCurve {
     weights: Arc<[f64]>,
     /// 1/N of the channels A and E at the same frequencies. It is made when it is first needed.
     channel_weights: Arc<OnceLock<Vec<f64>>>,
+    /// The same holds for the form that the survey's kernels read.
+    for_kernels: Arc<OnceLock<Weights>>,
 }
 
 impl NoiseCurve {
@@ -94,7 +97,12 @@ impl NoiseCurve {
     }
 
     fn new(source: Source) -> Self {
-        let mut curve = Self { source, weights: Arc::new([]), channel_weights: Arc::default() };
+        let mut curve = Self {
+            source,
+            weights: Arc::new([]),
+            channel_weights: Arc::default(),
+            for_kernels: Arc::default(),
+        };
         curve.weights = frequencies().map(|frequency| curve.density(frequency).recip()).collect();
         curve
     }
@@ -140,6 +148,10 @@ impl NoiseCurve {
                 format!("{} points, checksum {:08x}", points.len(), crc32fast::hash(&bytes))
             }
         }
+    }
+
+    pub(super) fn for_kernels(&self) -> &Weights {
+        self.for_kernels.get_or_init(|| Weights::new(self))
     }
 
     /// Where `frequency` lies in the table of weights.

@@ -3,7 +3,9 @@
 
 use std::f64::consts::TAU;
 
-use super::lisa::{ARM_SECONDS, LIGHT_SPEED, mean_response};
+use kerrspiral_kernels::survey::{ARM_SECONDS, LIGHT_SPEED};
+
+use super::lisa::mean_response;
 
 /// Years of observation, and α, β, κ, γ and f_k of the galactic foreground: table 1 of Robson, Cornish
 /// and Liu (arXiv:1803.01944).

@@ -16,13 +16,13 @@ pub(crate) fn spin_coordinate([low, high]: [f64; 2], a: f64) -> f64 {
 }
 
 /// The derivative of [`spin_coordinate`] in a.
-pub(super) fn spin_coordinate_slope([low, high]: [f64; 2], a: f64) -> f64 {
+pub(crate) fn spin_coordinate_slope([low, high]: [f64; 2], a: f64) -> f64 {
     let variable_slope = -spin_variable(a) / (3.0 * (1.0 - a));
     if low == high { 0.0 } else { 2.0 * variable_slope / (spin_variable(high) - spin_variable(low)) }
 }
 
 /// The spin at a coordinate of a band.
-pub(super) fn spin_at(spins: [f64; 2], coordinate: f64) -> f64 {
+pub(crate) fn spin_at(spins: [f64; 2], coordinate: f64) -> f64 {
     if spins[0] == spins[1] {
         return spins[0];
     }

@@ -18,11 +18,10 @@ mod rates;
 mod region;
 mod ringing;
 mod sample;
-mod section;
 mod settings;
 mod tensor;
 
-pub(crate) use axes::spin_coordinate;
+pub(crate) use axes::{spin_at, spin_coordinate, spin_coordinate_slope};
 pub use build::{build_table, extend_table, merge_tables};
 pub use check::{CheckedPoint, CheckedSlopes};
 pub use contents::{PatchInfo, Provenance, TableInfo};
@@ -30,5 +29,4 @@ pub use loaded::Table;
 pub use rates::Rates;
 pub use region::Region;
 pub(crate) use ringing::{RINGING_SPIN, corner_eccentricity};
-pub(crate) use section::{Section, Sloped};
 pub use settings::TableSettings;

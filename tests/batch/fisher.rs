@@ -203,6 +203,7 @@ fn each_option_makes_another_run() {
         ("--fisher --hold a", "hold is []"),
         ("--fisher --prior a=1", "prior is {}"),
         ("--fisher --min-snr 3", "min_snr is 0.0"),
+        ("--fisher --amplitudes direct", "amplitudes is"),
         ("--fisher --covariance", "the list of arrays"),
         ("--fisher --sensitivity scird", "the noise curve"),
     ] {

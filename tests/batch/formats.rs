@@ -150,8 +150,12 @@ fn a_catalogue_of_version_1_gives_its_stored_results() {
     let scratch = with_old_input();
     merge_old_shards(&scratch);
     scratch.succeed("plot old");
-    scratch.succeed(&format!("{OLD_RUN} --out new {OLD_TABLE}"));
+    scratch.succeed(&format!("{OLD_RUN} --out new {OLD_TABLE} --amplitudes coarse"));
     assert_same_values(&scratch.results("old"), &scratch.results("new"));
+
+    scratch.succeed(&format!("{OLD_RUN} --out tabulated {OLD_TABLE}"));
+    let [old, tabulated] = ["old", "tabulated"].map(|folder| column(&scratch.results(folder), "snr"));
+    assert!((0..3).all(|row| old[row].is_nan() || (tabulated[row] / old[row] - 1.0).abs() < 0.01));
 }
 
 #[test]
@@ -165,7 +169,7 @@ fn shards_of_two_versions_merge_only_if_their_results_and_fields_agree() {
     scratch.write("s1/run.json", manifest.replace("\"0.1.0\"", "\"0.2.0\""));
     assert_says(&scratch.succeed("merge s0 s1 --out out"), "Versions 0.1.0 and 0.2.0 took part");
 
-    scratch.succeed(&format!("{OLD_RUN} --shard 1/2 --out new {OLD_TABLE}"));
+    scratch.succeed(&format!("{OLD_RUN} --shard 1/2 --out new {OLD_TABLE} --amplitudes coarse"));
     scratch.refuse("merge s0 new --out mixed", "different fields");
 }
 

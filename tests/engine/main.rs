@@ -1,6 +1,7 @@
 //! The physics and the back ends, against reference values, published values and invariances.
 //! Without a GPU adapter they check the CPU alone, except in CI: see `support::gpu`.
 
+mod amplitudes;
 mod commands;
 mod exact;
 mod fisher;

@@ -25,6 +25,12 @@ impl<S: Simd> Vector<S> {
         Self(f64x8::splat(simd, 0.0))
     }
 
+    /// The SIMD level.
+    #[inline]
+    pub fn simd(self) -> S {
+        self.0.simd
+    }
+
     /// Lanes from memory.
     #[inline]
     pub fn load(self, lanes: &[f64; LANES]) -> Self {

@@ -4,7 +4,7 @@ use crate::batch::array::ArrayShape;
 use crate::batch::output::Settings;
 use crate::batch::row::{Fault, Row};
 use crate::error::Result;
-use crate::inspiral::{Evolver, Flags, System};
+use crate::inspiral::{Flags, Inspiral, System};
 
 /// More results for each row: fields of the summary, and arrays of their own.
 pub trait Measurement: Send + Sync {
@@ -24,16 +24,19 @@ pub trait Measurement: Send + Sync {
     /// How many rows one thread measures in about a second. This limits the size of a block.
     fn rows_per_thread(&self) -> usize;
 
-    /// Fails if its options are out of range, or do not suit the evolver. The run then does not start.
-    fn check_options(&self, _evolver: &Evolver) -> Result<()> {
-        Ok(())
-    }
-
     /// Fails if the row lacks a value that is needed. The row then gets the fault's status, and does not run.
     fn check(&self, row: &Row) -> Result<(), Fault>;
 
-    /// Measures a row whose inspiral ran. Rows are measured in parallel, and an error ends the whole run.
-    fn measure(&self, evolver: &Evolver, row: &Row, system: &System) -> Result<Measured>;
+    /// The results of each row, which must not depend on the other rows. An error ends the whole run.
+    fn measure(&self, rows: &[Ran]) -> Result<Vec<Measured>>;
+}
+
+/// A row whose inspiral ran.
+#[derive(Clone, Copy)]
+pub struct Ran<'a> {
+    pub row: &'a Row,
+    pub system: &'a System,
+    pub inspiral: &'a Inspiral,
 }
 
 /// The results of measuring one row.

@@ -1,9 +1,8 @@
 //! Results that are computed for a row after its inspiral, such as its signal-to-noise ratio.
 
 mod choose;
+mod detection;
 mod interface;
-mod loudness;
-mod sky;
 
 pub(super) use choose::measurements;
-pub(super) use interface::{Measured, Measurement};
+pub(super) use interface::{Measured, Measurement, Ran};

@@ -33,7 +33,7 @@ pub(super) use listing::{Entry, file_checksum, read_entries, read_listing};
 pub use manifest::Manifest;
 pub use opening::check_destination;
 pub(super) use opening::{Opened, open, stored_plan};
-pub(super) use plan::{FORMAT_VERSION, PROGRAM_VERSION, Plan, Settings};
+pub(super) use plan::{AMPLITUDES, FORMAT_VERSION, PROGRAM_VERSION, Plan, Settings};
 pub use results::Results;
 pub use stored_waveform::StoredWaveform;
 pub(super) use stored_waveform::write_description;

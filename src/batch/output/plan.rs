@@ -13,6 +13,7 @@ use crate::batch::input::Source;
 use crate::error::{Error, Result, require};
 use crate::inspiral::Options;
 use crate::shard::Shard;
+use crate::signal::AmplitudeSource;
 
 /// The version of a folder's format. Added fields do not change it, and every older version stays readable.
 ///
@@ -32,6 +33,9 @@ const FIRST_TABLE_CHECKSUM: &str = "83c01ba0";
 
 /// Where the repository keeps that table.
 pub(super) const FIRST_TABLE_FILE: &str = "tables/kerr-0.1.table";
+
+/// The setting that says where the amplitudes of SNRs come from.
+pub const AMPLITUDES: &str = "amplitudes";
 
 /// Options that change the results, by their names. An option that is not used is left out, so that the
 /// plan of a run stays the same when the program gets a new option.
@@ -93,9 +97,15 @@ impl Plan {
         Ok(())
     }
 
+    /// Whether this run has SNRs from a version that could only solve for their amplitudes.
+    pub fn predates_the_amplitude_table(&self) -> bool {
+        self.noise.is_some() && !self.settings.contains_key(AMPLITUDES)
+    }
+
     /// Whether this run uses the table of kerrspiral 0.1, and `other` is the same run with another table.
     pub(super) fn lacks_only_first_table(&self, other: &Self) -> bool {
-        let with_first_table = Self { table_checksum: FIRST_TABLE_CHECKSUM.to_owned(), ..other.clone() };
+        let mut with_first_table = Self { table_checksum: FIRST_TABLE_CHECKSUM.to_owned(), ..other.clone() };
+        with_first_table.settings.remove(AMPLITUDES);
         self.format_version == 1
             && other.table_checksum != FIRST_TABLE_CHECKSUM
             && self.difference(&with_first_table).is_none()
@@ -137,6 +147,9 @@ impl Plan {
             values.extend(options);
         }
         values.extend(self.settings.clone());
+        if self.predates_the_amplitude_table() {
+            values.insert(AMPLITUDES.into(), json!(AmplitudeSource::Coarse));
+        }
         values.insert("the list of arrays".into(), json!(self.arrays()));
         values.insert("the table's checksum".into(), json!(self.table_checksum));
         values

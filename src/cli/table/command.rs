@@ -55,6 +55,14 @@ enum Command {
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
     },
+    /// Remake the embedded table of amplitudes, which serves SNRs and Fisher matrices; the same command resumes
+    Amplitudes {
+        /// The table
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+        #[command(flatten)]
+        machine: Machine,
+    },
     /// Domain, size and error estimates
     Info {
         /// [default: the embedded table]
@@ -125,6 +133,15 @@ pub(in crate::cli) fn run(Args { command, json }: Args) -> Result<()> {
         Command::Merge { shards, out } => {
             prepare_output(&out)?;
             report::info(&merge_tables(&shards, &out)?, json);
+        }
+        Command::Amplitudes { out, machine } => {
+            prepare_output(&out)?;
+            let meter = Meter::start("nodes");
+            let progress = |done: usize, total: usize| {
+                meter.set(done as u64, total as u64);
+                Continue(())
+            };
+            machine.on_threads(|| crate::modes::table::build_amplitudes(&out, &progress))?;
         }
         Command::Info { file } => report::info(&open(file.as_deref())?, json),
         Command::Check { file, points, seed, slopes, machine } => {

@@ -2,12 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::factor::unit_factor;
 use super::options::FisherOptions;
 use super::parameter::Parameter::{self, *};
 use super::triangle::{Row, Triangle};
 use crate::signal::frame::Orientation;
-use crate::signal::heard::Heard;
+use crate::signal::survey::Subject;
 
 const COUNT: usize = Parameter::COUNT;
 
@@ -47,32 +46,33 @@ impl Errors {
         self.sigmas[parameter as usize]
     }
 
+    pub(in crate::signal) fn has_nan(&self) -> bool {
+        let numbers = self.sigmas.iter().chain(self.covariance.as_flattened());
+        numbers.chain([&self.sky_area, &self.spin_bias]).any(|number| number.is_nan())
+    }
+
+    /// `scale` times `rows` is the factor of the Fisher matrix, in the natural units of the mixtures.
     pub(in crate::signal) fn new(
-        heard: &Heard,
-        distance: f64,
+        rows: &[Row; COUNT],
+        scale: f64,
+        &Subject { system, inspiral, distance, .. }: &Subject,
         orientation: &Orientation,
         snr: f64,
         options: &FisherOptions,
     ) -> Self {
-        let track = heard.track;
         let mut units = [1.0; COUNT];
-        units[M1 as usize] = track.system.m1;
-        units[M2 as usize] = track.system.m2;
+        units[M1 as usize] = system.m1;
+        units[M2 as usize] = system.m2;
         units[Distance as usize] = distance;
         units[SkyAzimuth as usize] = radians_per_arc(orientation.sky_polar);
         units[SpinAzimuth as usize] = radians_per_arc(orientation.spin_polar);
 
         let mut is_held = Parameter::ALL.map(|parameter| options.held.contains(&parameter));
-        if track.inspiral.e0 == 0.0 {
+        if inspiral.e0 == 0.0 {
             is_held[E0 as usize] = true;
             is_held[PhaseR0 as usize] = true;
         }
-        let mut factor = unit_factor(heard);
-        factor
-            .rows
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|element| *element *= track.strain_scale(distance));
+        let mut factor = Triangle { rows: rows.map(|row| row.map(|element| element * scale)) };
         for &(parameter, width) in &options.priors {
             factor.add(single(parameter as usize, units[parameter as usize] / width));
         }
@@ -89,7 +89,7 @@ impl Errors {
         };
         errors.is_rough |= errors.has_a_free_angle()
             || errors.reach_a_pole(orientation)
-            || errors.need_the_amplitudes(&analysis, track.inspiral.p0, snr);
+            || errors.need_the_amplitudes(&analysis, inspiral.p0, snr);
         errors
     }
 

@@ -1,67 +1,42 @@
-//! The seven vectors over harmonics from which all derivatives at one instant are made: theory (8.15).
+//! The factor of a Fisher matrix from solved harmonics, by way of the seven vectors of theory (8.15).
 
+use kerrspiral_kernels::survey::{Products, Task, Triangle, factor, vector};
 use num_complex::Complex64;
 
-use crate::signal::heard::Tone;
+use super::mixtures::mixtures;
+use crate::signal::heard::{Heard, Tone};
 use crate::signal::lisa::{ArmView, Channels, View};
-
-/// The signal s.
-pub(super) const SIGNAL: usize = 0;
-/// i m s and i n s.
-pub(super) const TIMES_M: usize = 1;
-pub(super) const TIMES_N: usize = 2;
-/// The derivative in the observer's angle θ.
-pub(super) const BY_THETA: usize = 3;
-/// The derivative under a turn of the source about the direction in its orbital plane that is nearest
-/// to the line of sight. Unlike a turn about that line, it stays apart from i m s for a face-on source.
-pub(super) const BY_ROLL: usize = 4;
-/// The derivatives as the wave's direction tilts towards u and towards v, and takes its basis along.
-pub(super) const BY_TILT: usize = 5;
-pub(super) const VECTORS: usize = 7;
 
 /// A pivot below this share of its vector's squared length is rounding.
 const ROUNDING: f64 = 1e-13;
 
-/// The products of the seven vectors with each other. Only the upper triangle is filled.
-///
-/// These vectors are far from parallel, or exactly so. Unlike the thirteen derivatives, they lose
-/// nothing in their products.
-#[derive(Default)]
-pub(super) struct Products([[f64; VECTORS]; VECTORS]);
-
-impl Products {
-    /// Adds one harmonic. `theta` holds the sine and cosine of the observer's angle.
-    pub fn add(&mut self, tone: &Tone, view: &View, theta: (f64, f64)) {
-        let vectors = vectors(tone, view, theta).map(|[a, e]| [a.re, a.im, e.re, e.im]);
-        for (index, first) in vectors.iter().enumerate() {
-            let first = first.map(|part| part * tone.weight);
-            for (sum, second) in self.0[index].iter_mut().zip(&vectors).skip(index) {
-                *sum += (first[0] * second[0] + first[2] * second[2])
-                    + (first[1] * second[1] + first[3] * second[3]);
-            }
+/// The factor for 2μ/D = 1.
+pub(in crate::signal) fn unit_factor(heard: &Heard, task: &Task) -> Triangle {
+    let theta = heard.frame.theta.sin_cos();
+    let mut all_products = vec![Products::default(); heard.steps.len()];
+    for (step, products) in heard.steps.iter().zip(&mut all_products) {
+        for (node, instant) in heard.instants(step).iter().enumerate() {
+            heard.for_each_tone(instant, |tone| {
+                add(products, node, tone.weight, vectors(&tone, &instant.view, theta))
+            });
         }
     }
+    factor(heard.steps, &all_products, &mixtures(&heard.frame, task), ROUNDING)
+}
 
-    /// The rows of the Cholesky factor. A vector that adds nothing to the earlier ones has no row.
-    pub fn factor(&self) -> Vec<[f64; VECTORS]> {
-        let mut rows: Vec<[f64; VECTORS]> = Vec::with_capacity(VECTORS);
-        for (index, products) in self.0.iter().enumerate() {
-            let mut row = *products;
-            for earlier in &rows {
-                for column in index..VECTORS {
-                    row[column] -= earlier[index] * earlier[column];
-                }
-            }
-            if row[index] > ROUNDING * products[index] {
-                let length = row[index].sqrt();
-                rows.push(row.map(|element| element / length));
-            }
+/// Adds the products of one harmonic's vectors to those of a node.
+fn add(products: &mut Products, node: usize, weight: f64, vectors: [Channels; vector::COUNT]) {
+    let vectors = vectors.map(|[a, e]| [a.re, a.im, e.re, e.im]);
+    for (later, second) in vectors.iter().enumerate() {
+        let second = second.map(|part| part * weight);
+        for (earlier, first) in vectors[..=later].iter().enumerate() {
+            products[vector::product(earlier, later)][node] +=
+                (first[0] * second[0] + first[2] * second[2]) + (first[1] * second[1] + first[3] * second[3]);
         }
-        rows
     }
 }
 
-fn vectors(tone: &Tone, view: &View, (sin_theta, cos_theta): (f64, f64)) -> [Channels; VECTORS] {
+fn vectors(tone: &Tone, view: &View, (sin_theta, cos_theta): (f64, f64)) -> [Channels; vector::COUNT] {
     let line = tone.line;
     let transfer = view.transfer(tone.omega);
     let stretches = view.arms.map(|arm| arm.stretch(line.amplitudes));

@@ -2,14 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use kerrspiral_kernels::survey::{ARM_SECONDS, ORBIT_SECONDS};
+
 use crate::signal::vector::Vector;
-
-/// In metres a second.
-pub(in crate::signal) const LIGHT_SPEED: f64 = 299_792_458.0;
-
-/// The length L of an arm, and the radius R of the orbit, in light seconds.
-pub(in crate::signal) const ARM_SECONDS: f64 = 2.5e9 / LIGHT_SPEED;
-const ORBIT_SECONDS: f64 = 149_597_870_700.0 / LIGHT_SPEED;
 
 /// Positions in light seconds.
 pub(in crate::signal) struct Constellation {

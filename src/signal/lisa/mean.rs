@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::constellation::{ARM_SECONDS, Constellation};
+use kerrspiral_kernels::survey::ARM_SECONDS;
+
+use super::constellation::Constellation;
 use super::response::View;
 use crate::quadrature::Gauss;
 use crate::signal::frame::WaveBasis;

@@ -4,6 +4,6 @@ mod constellation;
 mod mean;
 mod response;
 
-pub(super) use constellation::{ARM_SECONDS, Constellation, LIGHT_SPEED};
+pub(super) use constellation::Constellation;
 pub(super) use mean::mean_response;
 pub(super) use response::{ArmView, Channels, View};

@@ -3,9 +3,10 @@
 //! Each channel is a sum over the three arms. An arm's term is its transfer factor times the wave's
 //! stretch n·h·n along it. Arm i leads from spacecraft i to spacecraft i + 1.
 
+use kerrspiral_kernels::survey::ARM_SECONDS;
 use num_complex::Complex64;
 
-use super::constellation::{ARM_SECONDS, Constellation};
+use super::constellation::Constellation;
 use crate::signal::frame::WaveBasis;
 use crate::signal::vector::{Vector, dot};
 
