@@ -199,6 +199,7 @@ def test_the_schwarzschild_model_says_that_it_drops_the_spin():
         ({"T": np.nan}, "T = nan"),
         ({"p0": 6}, "p0 = 6"),
         ({"p0": 6, "integrate_backwards": True}, "p0 = 6"),
+        ({"e0": 0.95, "integrate_backwards": True}, "e0 = 0.95"),
         ({"p0": 6.8 + KerrEccEqFlux.gap, "integrate_backwards": True, "chi2": -1}, "with chi2 = -1"),
         ({"dt": 1e-6, "upsample": True}, "over the limit"),
     ],

@@ -114,10 +114,15 @@ fn improve_orbit(time_by_e: Real, tolerance: Real) {
         gap_change = select(Real(), -e_change / progress.start_e_slope, x < outermost_x());
     }
     let next_x = min(x + gap_change / (4.0 * x * x * x), outermost_x());
-    let next_e = min(progress.start[1] + e_change + progress.start_e_slope * gap_change, settings.max_e);
+    let wanted_e = progress.start[1] + e_change + progress.start_e_slope * gap_change;
+    let next_e = min(wanted_e, settings.max_e);
 
     let meets_e = abs(task.e - end.e) <= tolerance * task.e;
     let meets_time = at_edge || abs(task.time - end.t) <= tolerance * task.time;
+    // The backward pass is less accurate than a trial, and may just have missed the edge.
+    if !meets_e && progress.start[1] == next_e && wanted_e > next_e {
+        progress.marks = AT_EDGE;
+    }
     move_start(max(next_x, innermost_x()), next_e, meets_time, meets_e);
 }
 

@@ -90,7 +90,7 @@ impl Evolver {
             duration: None,
             ..*system
         };
-        let prepared = Prepared::unplaced(&ending(years, e), self.table(), &self.options())?;
+        let prepared = Prepared::unplaced(system, self.table(), &self.options())?;
         let sigma = system.chi2 * prepared.units.sigma;
         let separatrix = prepared.separatrix.at(e) + sigma * prepared.separatrix.spin_shift(e);
         let stop = self.options().gap;

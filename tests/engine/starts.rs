@@ -60,6 +60,25 @@ fn resolved_starts_run_forward_to_what_was_asked() {
 }
 
 #[test]
+fn an_end_whose_start_lies_just_beyond_the_largest_eccentricity_starts_at_the_edge() {
+    for (a, p0) in [(0.9696, 2.8077), (0.999, 2.058), (0.5, 8.0)] {
+        let on_edge = System::new(1e6, 10.0, a, Start::Orbit { p0, e0: 0.9 });
+        let end = evolve(&[on_edge], |_| {}).inspirals[0].end;
+        let beyond = |power: i32| {
+            let e_final = end.e * (1.0 + 0.5_f64.powi(power));
+            System::new(1e6, 10.0, a, Start::FinalEccentricity { years: end.t / YEAR_SECONDS, e_final })
+        };
+        let systems: Vec<System> = (16..40).map(beyond).collect();
+        for backend in backends() {
+            for found in evolver(&backend, |_| {}).evolve(&systems).unwrap().inspirals {
+                assert_eq!(found.status, Status::ReachedGap, "a = {a}");
+                close!(found.p0, p0, 1e-3, "a = {a}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_duration_is_met_exactly_unless_the_gap_comes_first() {
     for (duration, status) in [
         (1e-12, Status::ReachedDuration),

@@ -124,10 +124,15 @@ impl Search<'_> {
             0.0
         };
         let next_x = (x + gap_change / (4.0 * x.square() * x)).min(outermost);
-        let next_e = (e + e_change + progress.start_e_slope * gap_change).min(self.settings.max_e);
+        let wanted_e = e + e_change + progress.start_e_slope * gap_change;
+        let next_e = wanted_e.min(self.settings.max_e);
 
         let meets_e = (task.e - end.e).abs() <= tolerance(&task) * task.e;
         let meets_time = at_edge || (task.time - end.t).abs() <= tolerance(&task) * task.time;
+        // The backward pass is less accurate than a trial, and may just have missed the edge.
+        if !meets_e && e == next_e && wanted_e > next_e {
+            progress.outcome.marks = mark::AT_EDGE;
+        }
         self.move_start(progress, [next_x.max(self.innermost_x()), next_e], meets_time, meets_e);
     }
 
