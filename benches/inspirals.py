@@ -4,10 +4,11 @@ Run `scripts/test-peers` first, and then this script with `.venv-peers/bin/pytho
 needs FEW's Schwarzschild flux file. docs/performance.md says what each ratio compares.
 """
 
+import argparse
 import os
-import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 # Every library gets one thread, and FEW may download nothing. They read these when they are imported.
@@ -18,7 +19,8 @@ os.environ["FEW_FILE_ALLOW_DOWNLOAD"] = "no"
 
 import few.trajectory.inspiral
 import numpy as np
-from common import ONE_THREAD, TWO_THREADS, kerrspiral
+from common import BINARY
+from populations import FROM_ORBIT, run
 
 from kerrspiral import inspirals
 from kerrspiral.few import EMRIInspiral
@@ -28,41 +30,17 @@ YEAR = 31558149.7635456
 LONG_ENOUGH = 100
 # Each time is the best of this many. FEW and we take turns, so that both meet the same load.
 ROUNDS = 3
-CALLS = 100
-
-MASSES_AND_SPINS = "seed = 1\nm1 = 1e6\nm2 = 10\na = { uniform = [-0.99, 0.99] }\n"
-ECCENTRICITIES = "e0 = { uniform = [0, 0.7] }\n"
-TIMES = "time_to_plunge = { uniform = [2, 20] }\n"
-FROM_ORBIT = "p0 = { uniform = [13, 16] }\n" + ECCENTRICITIES
-FROM_TIME = TIMES + ECCENTRICITIES
-FROM_END = TIMES + "e_final = { uniform = [0, 0.2] }\n"
+CALLS = 50
 
 Trajectory = Callable[..., tuple[object, ...]]
-
-
-def run_population(starts: str, count: int, *options: object) -> tuple[float, float]:
-    """The CPU seconds and the wall seconds for each row of a whole `kerrspiral run`."""
-    with tempfile.TemporaryDirectory() as folder:
-        population = Path(folder, "population.toml")
-        population.write_text(f"count = {count}\n{MASSES_AND_SPINS}{starts}")
-        report = kerrspiral("run", population, *options, "--out", Path(folder, "out"))
-    return report["cpu"] / count, report["wall"] / count
-
-
-def batch_cpu_seconds(starts: str, count: int) -> float:
-    return run_population(starts, count, *ONE_THREAD)[0]
-
-
-def best_wall_seconds(count: int, *options: object) -> float:
-    return min(run_population(FROM_ORBIT, count, *options)[1] for _ in range(ROUNDS))
 
 
 def call_cpu_seconds(trajectory: Trajectory, spin: float = 0.0) -> float:
     """The CPU seconds for each call, on the same orbits every time."""
     random = np.random.default_rng(1)
     starts = random.uniform([13, 0], [16, 0.7], (CALLS, 2)).tolist()
-    # FEW compiles its functions in the first call.
-    trajectory(1e6, 10, spin, 13.0, 0.3, 1, T=LONG_ENOUGH)
+    # In its first call, FEW compiles its functions and we prepare the table.
+    trajectory(1e6, 10, spin, 16.0, 0.3, 1, T=LONG_ENOUGH)
     before = time.process_time()
     for p0, e0 in starts:
         trajectory(1e6, 10, spin, p0, e0, 1, T=LONG_ENOUGH)
@@ -79,7 +57,7 @@ def print_agreement(theirs: few.trajectory.inspiral.EMRIInspiral) -> None:
         print(f"p0 = {p0}, e0 = {e0}: phases differ from FEW's by a relative {max(azimuthal, radial):.1e}")
 
 
-def print_ratios(theirs: Trajectory) -> None:
+def print_ratios(theirs: Trajectory, binary: Path) -> None:
     """FEW beside our calls of the same form and beside our batches, in CPU time of one thread."""
     schwarzschild = EMRIInspiral(func="SchwarzEccFlux")
     kerr = EMRIInspiral(func="KerrEccEqFlux")
@@ -87,11 +65,12 @@ def print_ratios(theirs: Trajectory) -> None:
         "FEW, a trajectory for each call": lambda: call_cpu_seconds(theirs),
         "`kerrspiral.few`, the same calls": lambda: call_cpu_seconds(schwarzschild),
         "`kerrspiral.few`, the Kerr model at a = 0.9": lambda: call_cpu_seconds(kerr, spin=0.9),
-        "batch, end points from `p0` and `e0`": lambda: batch_cpu_seconds(FROM_ORBIT, 100_000),
-        "batch, from `time_to_plunge` and `e0`": lambda: batch_cpu_seconds(FROM_TIME, 30_000),
-        "batch, from `time_to_plunge` and `e_final`": lambda: batch_cpu_seconds(FROM_END, 30_000),
+        "`kerrspiral.few`, the same with `chi2` = 0.5": lambda: call_cpu_seconds(
+            partial(kerr, chi2=0.5), 0.9
+        ),
+        "batch, end points from `p0` and `e0`": lambda: run(binary, FROM_ORBIT, 100_000)["cpu"] / 100_000,
     }
-    rounds = [[run() for run in runs.values()] for _ in range(ROUNDS)]
+    rounds = [[measure() for measure in runs.values()] for _ in range(ROUNDS)]
     best = np.min(rounds, axis=0)
     few_seconds = best[0]
     print("\n| one thread, CPU time | inspirals/s | µs each | times FEW |\n| --- | --- | --- | --- |")
@@ -99,24 +78,13 @@ def print_ratios(theirs: Trajectory) -> None:
         print(f"| {label} | {1 / seconds:,.0f} | {1e6 * seconds:,.1f} | {few_seconds / seconds:,.0f} |")
 
 
-def print_other_back_ends() -> None:
-    """Batches on two threads and on the first GPU. These need wall time, and so an idle machine."""
-    times = {"two threads": best_wall_seconds(200_000, *TWO_THREADS)}
-    for adapter in kerrspiral("devices")["adapters"][:1]:
-        precisions = ["double", "single"] if adapter["f64"] else ["single"]
-        for precision in precisions:
-            label = f"{adapter['name']}, {precision} precision"
-            times[label] = best_wall_seconds(10_000, "--backend", "gpu", "--precision", precision)
-    print("\n| batch, wall time | inspirals/s | µs each |\n| --- | --- | --- |")
-    for label, seconds in times.items():
-        print(f"| {label} | {1 / seconds:,.0f} | {1e6 * seconds:,.1f} |")
-
-
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--binary", type=Path, default=BINARY, help="the build of the command to time")
+    binary = parser.parse_args().binary
     theirs = few.trajectory.inspiral.EMRIInspiral(func="SchwarzEccFlux")
     print_agreement(theirs)
-    print_ratios(theirs)
-    print_other_back_ends()
+    print_ratios(theirs, binary)
 
 
 if __name__ == "__main__":
