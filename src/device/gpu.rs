@@ -236,8 +236,9 @@ impl Gpu {
         self.or_failure(self.fault.get().map_or(Ok(()), Err))
     }
 
+    /// An error also marks the device as failed. The driver itself may report a loss only at the next wait.
     fn or_failure<T>(&self, result: Result<T, impl Display>) -> Result<T> {
-        result.map_err(|cause| self.adapter.failure(&cause.to_string()))
+        result.map_err(|cause| self.adapter.failure(self.fault.get_or_init(|| cause.to_string())))
     }
 
     /// A buffer that the host may write starts out mapped.
