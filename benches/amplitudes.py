@@ -40,7 +40,9 @@ def sources(rows: int, seed: int) -> dict[str, NDArray[np.float64]]:
 
 
 def write_catalogue(path: Path, columns: dict[str, NDArray[np.float64]]) -> None:
-    np.savetxt(path, np.column_stack(list(columns.values())), delimiter=",", header=",".join(columns), comments="")
+    np.savetxt(
+        path, np.column_stack(list(columns.values())), delimiter=",", header=",".join(columns), comments=""
+    )
 
 
 def report(table: NDArray[np.void], direct: NDArray[np.void]) -> None:
@@ -50,9 +52,17 @@ def report(table: NDArray[np.void], direct: NDArray[np.void]) -> None:
     print(f"the solver gave {(table['snr'] == direct['snr']).sum()} SNRs", end=" ")
     print(f"and {np.isclose(table['sigma_m1'], direct['sigma_m1'], rtol=1e-12, atol=0).sum()} sets of errors")
     print(f"{'':17} {'median':>8} {'99%':>8} {'worst':>8}")
-    for label, names in [("SNRs", SNRS), ("dephasing", ["dephasing"]), ("errors", sigmas), ("sky_area", ["sky_area"])]:
+    for label, names in [
+        ("SNRs", SNRS),
+        ("dephasing", ["dephasing"]),
+        ("errors", sigmas),
+        ("sky_area", ["sky_area"]),
+    ]:
         with np.errstate(invalid="ignore"):
-            misses = [np.where(table[name] == direct[name], 0, abs(table[name] / direct[name] - 1)) for name in names]
+            misses = [
+                np.where(table[name] == direct[name], 0, abs(table[name] / direct[name] - 1))
+                for name in names
+            ]
         worst = np.max(misses, axis=0)
         print(f"{label:17}", *(f"{share:8.2%}" for share in np.quantile(worst, [0.5, 0.99, 1])))
 
@@ -66,7 +76,16 @@ def main() -> None:
         folder = Path(name)
         write_catalogue(folder / "sources.csv", sources(arguments.rows, arguments.seed))
         for way in ("table", "direct"):
-            kerrspiral("run", folder / "sources.csv", "--out", folder / way, "--fisher", "--amplitudes", way, *options)
+            kerrspiral(
+                "run",
+                folder / "sources.csv",
+                "--out",
+                folder / way,
+                "--fisher",
+                "--amplitudes",
+                way,
+                *options,
+            )
         report(np.load(folder / "table/summary.npy"), np.load(folder / "direct/summary.npy"))
 
 

@@ -13,7 +13,7 @@ import kerrspiral as ks
 
 _T = TypeVar("_T")
 
-# The medians on a GPU in the paper of FastEMRIWaveforms 2 (arXiv:2506.09470), in the two domains.
+# The times on a GPU in the paper of FastEMRIWaveforms 2 (arXiv:2506.09470), in the two domains.
 FEW_SECONDS = (0.14, 0.15)
 SYSTEM = partial(ks.Waveform, 1e6, 10, 0.9, time_to_plunge=4, distance=1, theta=1, phi=0.5, dt=5)
 

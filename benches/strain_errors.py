@@ -4,6 +4,7 @@ It needs the package: `pip install .`
 """
 
 import argparse
+import math
 import warnings
 from typing import Any
 
@@ -20,7 +21,7 @@ TRUE_TOLERANCE = 1e-8
 TRUE_STEP = 1e-6
 DT = 5.0
 # The share of the time series that is tapered, at its two ends together.
-TAPER = 1e-3
+TAPER = 0.05
 
 
 def waveform(system: dict[str, Any]) -> ks.Waveform:
@@ -65,8 +66,12 @@ def slope_errors(random: np.random.Generator) -> list[float]:
     return errors
 
 
-def domain_mismatch(random: np.random.Generator, e0: float) -> float:
-    """The mismatch between the transform of one plunging system, and that of its tapered time series."""
+def mismatch(one: NDArray[Any], other: NDArray[Any]) -> float:
+    return float(1 - np.vdot(one, other).real / np.linalg.norm(one) / np.linalg.norm(other))
+
+
+def domain_mismatches(random: np.random.Generator, e0: float) -> list[float]:
+    """Between the two domains of one plunging system, with the same taper on both and with none."""
     system = {
         "m2": 10 ** random.uniform(0, 3),
         "a": random.uniform(-0.98, 0.98),
@@ -76,17 +81,20 @@ def domain_mismatch(random: np.random.Generator, e0: float) -> float:
     observer = {"theta": random.uniform(0, 3.14), "phi": random.uniform(0, 6.28)}
     prepared = waveform({**system, **observer, "time_to_plunge": 10 ** random.uniform(-2, -1), "dt": DT})
     strain = prepared.strain()
+    series = np.array([strain.real, -strain.imag])
+    # Zeros follow the series, so that its end does not wrap around to its start.
+    length = 2 ** math.ceil(math.log2(1.1 * len(strain)))
+    found = np.fft.irfft(prepared.transform(np.fft.rfftfreq(length, DT)))
     from_end = 0.5 - abs(np.linspace(-0.5, 0.5, len(strain)))
-    strain *= np.sin(np.pi * np.minimum(from_end / TAPER, 0.5)) ** 2
-    expected = np.fft.rfft([strain.real, -strain.imag]) * DT
-    found = prepared.transform()
-    return float(1 - np.vdot(found, expected).real / np.linalg.norm(found) / np.linalg.norm(expected))
+    taper = np.sin(np.pi * np.minimum(from_end / TAPER, 0.5)) ** 2
+    padded = np.pad(series, [(0, 0), (0, length - len(strain))])
+    return [mismatch(found[:, : len(strain)] * taper, series * taper), mismatch(found, padded)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--slopes", type=int, default=200, help="systems, each with five differences")
-    parser.add_argument("--transforms", type=int, default=10, help="systems at each eccentricity")
+    parser.add_argument("--transforms", type=int, default=6, help="systems at each eccentricity")
     counts = parser.parse_args()
     # Aliasing changes no derivative, and it counts in the mismatch.
     warnings.simplefilter("ignore")
@@ -99,11 +107,8 @@ def main() -> None:
         )
     random = np.random.default_rng(2)
     for e0 in [0, 0.2, 0.4, 0.6, 0.8] if counts.transforms else []:
-        mismatches = [domain_mismatch(random, e0) for _ in range(counts.transforms)]
-        print(
-            f"e0 = {e0}: median mismatch {np.median(mismatches):.1e}, largest {max(mismatches):.1e}",
-            flush=True,
-        )
+        tapered, plain = np.max([domain_mismatches(random, e0) for _ in range(counts.transforms)], axis=0)
+        print(f"e0 = {e0}: largest mismatch {tapered:.1e} with the taper, {plain:.1e} without", flush=True)
 
 
 if __name__ == "__main__":

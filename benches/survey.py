@@ -42,11 +42,15 @@ def population(folder: str, sources: str, count: int) -> Path:
     return path
 
 
-def seconds_a_row(sources: str, count: int, *options: object, clock: str = "cpu", binary: Path = BINARY) -> float:
+def seconds_a_row(
+    sources: str, count: int, *options: object, clock: str = "cpu", binary: Path = BINARY
+) -> float:
     """The time of the whole process, shared among its rows."""
     with tempfile.TemporaryDirectory() as folder:
         path = population(folder, sources, count)
-        return float(kerrspiral("run", path, *options, "--out", Path(folder, "out"), binary=binary)[clock] / count)
+        return float(
+            kerrspiral("run", path, *options, "--out", Path(folder, "out"), binary=binary)[clock] / count
+        )
 
 
 def print_times(old: Path | None) -> None:
@@ -60,7 +64,10 @@ def print_times(old: Path | None) -> None:
     if old:
         runs = {"`--snr` of version 0.1.0": (SOURCES, 500, ["--snr"], old), **runs}
     rounds = [
-        [seconds_a_row(text, count, *flags, *ONE_THREAD, binary=binary) for text, count, flags, binary in runs.values()]
+        [
+            seconds_a_row(text, count, *flags, *ONE_THREAD, binary=binary)
+            for text, count, flags, binary in runs.values()
+        ]
         for _ in range(ROUNDS)
     ]
     best = np.min(rounds, axis=0)
@@ -73,7 +80,10 @@ def print_gain_of_two_threads() -> None:
     """This needs an idle machine."""
     for option, count in [("--snr", 20_000), ("--fisher", 8000)]:
         rounds = [
-            [seconds_a_row(ON_SKY, count, option, *threads, clock="wall") for threads in (ONE_THREAD, TWO_THREADS)]
+            [
+                seconds_a_row(ON_SKY, count, option, *threads, clock="wall")
+                for threads in (ONE_THREAD, TWO_THREADS)
+            ]
             for _ in range(ROUNDS)
         ]
         one, two = np.min(rounds, axis=0)
@@ -103,7 +113,9 @@ def print_time_of_differences() -> None:
     weights = NoiseCurve.lisa()(np.arange(1, bins + 1) / (2 * bins * SAMPLING_SECONDS)) ** -0.5
     rows = np.array([(slope * weights).view(float).ravel() for slope in slopes])
     matrix = rows @ rows.T
-    print(f"a matrix of {len(matrix)} parameters by central differences: {time.process_time() - started:.0f} s")
+    print(
+        f"a matrix of {len(matrix)} parameters by central differences: {time.process_time() - started:.0f} s"
+    )
 
 
 def print_memory() -> None:
@@ -113,13 +125,17 @@ def print_memory() -> None:
         _, status, usage = os.wait4(subprocess.Popen(words, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         raise SystemExit("the run failed")
-    print(f"ten million rows with --snr: {usage.ru_maxrss / 1024:.0f} MB, {usage.ru_utime + usage.ru_stime:.0f} s of CPU")
+    print(
+        f"ten million rows with --snr: {usage.ru_maxrss / 1024:.0f} MB, {usage.ru_utime + usage.ru_stime:.0f} s of CPU"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--old", type=Path, metavar="BINARY", help="a release build of version 0.1.0")
-    parser.add_argument("--differences", action="store_true", help="only time finite differences; needs the package")
+    parser.add_argument(
+        "--differences", action="store_true", help="only time finite differences; needs the package"
+    )
     parser.add_argument("--memory", action="store_true", help="only find the peak memory of ten million rows")
     arguments = parser.parse_args()
     if arguments.differences:

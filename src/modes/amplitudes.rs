@@ -3,6 +3,8 @@
 //! The number of nodes doubles until the tolerance is met. The last doubling fades in, as theory (7.13)
 //! says, so the amplitudes do not jump where that number changes.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -26,6 +28,8 @@ const FEW_NODES: usize = 3;
 const MANY_NODES: usize = 9;
 /// Between these changes of ln(gap), an inspiral passes from the first kind to the second.
 const MOVING: [f64; 2] = [0.02, 0.04];
+/// Between these numbers of radial periods, a track passes from a part of an orbit to the whole of it.
+const RADIAL_PERIODS: [f64; 2] = [0.8, 3.0];
 /// Between these multiples of the tolerance, the error of one doubling makes the next one fade in.
 const DOUBLING: [f64; 2] = [0.3, 3.0];
 /// An error of the squared amplitudes that is this small is the solver's rounding.
@@ -115,7 +119,7 @@ impl Amplitudes {
         }
 
         let sample = Sample { orbits: &orbits, shares: &shares };
-        let (selection, solved) = sample.choose(wanted, tolerance, SERIES_ACCURACY)?;
+        let (selection, solved) = sample.choose(wanted, tolerance * quietness(track), SERIES_ACCURACY)?;
         let node = |(orbit, t)| Ok(Node { t, spectrum: Spectrum::sum(orbit, &selection, SERIES_ACCURACY)? });
         let nodes = solved.par_iter().zip(times).map(node).collect::<Result<_>>()?;
         Ok(Self::of_nodes(track, selection, nodes, SERIES_ACCURACY))
@@ -215,6 +219,14 @@ impl Amplitudes {
 /// From 0 for an inspiral that barely moves, to 1 for any other.
 fn moving(track: &Track) -> f64 {
     fade_in((track.gaps[0] / track.gaps[1]).ln(), MOVING)
+}
+
+/// The factor on the tolerance of a track that may miss its pericentre. The modes that are left out ring
+/// all around the orbit, but at the apocentre the strain is weaker by (1 − e)/(1 + e).
+fn quietness(track: &Track) -> f64 {
+    let e = track.inspiral.e0;
+    let brevity = 1.0 - fade_in(track.inspiral.end.phase_r / TAU, RADIAL_PERIODS);
+    ((1.0 - e) / (1.0 + e)).powf(2.0 * brevity)
 }
 
 fn solve_node(orbit: NodeOrbit, selection: &Selection, accuracy: f64) -> Result<Node> {

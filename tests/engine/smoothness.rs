@@ -55,6 +55,23 @@ fn central_differences_give_the_true_slope() {
 }
 
 #[test]
+fn they_do_so_on_a_part_of_an_orbit_that_misses_the_pericentre() {
+    let evolver = evolver(&Backend::cpu(), |_| {});
+    let slope = |tolerance| -> Vec<Complex64> {
+        let [above, below] = [-0.58401, -0.58399].map(|a| {
+            let mut system = System::new(1e6, 10.0, a, Start::Orbit { p0: 21.8, e0: 0.78 });
+            system.duration = Some(2e-4);
+            let mut options = WaveformOptions::new(1.0, 2.95, 3.0);
+            options.phase_r0 = 1.6;
+            options.mode_tolerance = tolerance;
+            Waveform::new(&evolver, &system, &options).unwrap().strain().unwrap()
+        });
+        above.iter().zip(below).map(|(above, below)| above - below).collect()
+    };
+    assert!(difference(&slope(1e-5), &slope(1e-8)) < 0.005);
+}
+
+#[test]
 fn they_do_so_just_where_a_mode_enters() {
     for which in 2..5 {
         let at = |offset: f64| {

@@ -50,7 +50,7 @@ impl<S: Simd> Vector<S> {
     }
 
     #[inline]
-    fn round(self) -> Self {
+    pub(crate) fn round(self) -> Self {
         Self(self.0.round_ties_even())
     }
 }

@@ -5,7 +5,14 @@ An option that this package lacks raises `ValueError`.
 """
 
 from ._models import KerrEccEqFlux, SchwarzEccFlux
+from ._source import FastKerrEccentricEquatorialFlux
 from ._trajectory import EMRIInspiral
 from ._waveform import GenerateEMRIWaveform
 
-__all__ = ["EMRIInspiral", "GenerateEMRIWaveform", "KerrEccEqFlux", "SchwarzEccFlux"]
+__all__ = [
+    "EMRIInspiral",
+    "FastKerrEccentricEquatorialFlux",
+    "GenerateEMRIWaveform",
+    "KerrEccEqFlux",
+    "SchwarzEccFlux",
+]

@@ -176,9 +176,3 @@ def get_ode_properties(inst_cls: FluxModel) -> dict[str, Any]:
 Model = type[KerrEccEqFlux] | type[SchwarzEccFlux]
 
 TRAJECTORIES: dict[str, Model] = {"KerrEccEqFlux": KerrEccEqFlux, "SchwarzEccFlux": SchwarzEccFlux}
-WAVEFORMS: dict[str, Model] = {
-    "FastKerrEccentricEquatorialFlux": KerrEccEqFlux,
-    "FastSchwarzschildEccentricFlux": SchwarzEccFlux,
-    "FastSchwarzschildEccentricFluxBicubic": SchwarzEccFlux,
-    "SlowSchwarzschildEccentricFlux": SchwarzEccFlux,
-}
