@@ -52,3 +52,15 @@ def test_the_transform_is_that_of_the_command(command, tmp_path):
     assert waveform.transform(stored["f"][60:66].reshape(2, 3)).shape == (2, 2, 3)
     with pytest.raises(ValueError, match="finite"):
         waveform.transform([np.inf])
+
+
+def test_the_slope_is_right_where_a_strong_mode_passes_through_zero():
+    # This is the mode (4, 4, 17). If its weight followed its amplitude, the error would be 1%.
+    orbit = {"p0": 20.4245009, "e0": 0.79063403, "duration": 2.608986e-4, "phase_r0": 2.4, "theta": 2.0}
+
+    def change(tolerance):
+        system = SYSTEM | orbit | {"mode_tolerance": tolerance}
+        return ks.waveform(**system | {"a": -0.58563}) - ks.waveform(**system | {"a": -0.58565})
+
+    true = change(1e-8)
+    assert np.linalg.norm(change(1e-5) - true) < 0.003 * np.linalg.norm(true)

@@ -3,7 +3,7 @@
 //! The weights are smooth functions of the system, and no observer enters them. The search for modes is
 //! not smooth, so it only names candidates. It goes deep enough that what it misses has the weight 0.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -60,8 +60,13 @@ impl Sample<'_> {
         }
         let importances = importances(&candidates, &powers);
         let threshold = threshold(&importances, tolerance);
-        let weighted = |(index, importance)| WeightedMode { index, weight: weight(importance, threshold) };
-        let modes = candidates.into_iter().zip(importances).map(weighted).filter(|mode| mode.weight > 0.0);
+        let by_mode: BTreeMap<ModeIndex, f64> = candidates.into_iter().zip(importances).collect();
+        let weighted = |(&index, importance): (&ModeIndex, &f64)| {
+            let around = importance_around(index, &by_mode);
+            let filled = importance + around * weight(around, threshold);
+            WeightedMode { index, weight: weight(filled, threshold) }
+        };
+        let modes = by_mode.iter().map(weighted).filter(|mode| mode.weight > 0.0);
         let highest = wanted.l_max.filter(|_| wanted.spherical).unwrap_or(u32::MAX);
         Ok((Selection::new(modes, true).cut_above(highest), solved))
     }
@@ -82,7 +87,26 @@ impl Sample<'_> {
         let (modes, powers): (Vec<ModeIndex>, Vec<f64>) = sums.into_iter().unzip();
         let importances = importances(&modes, &powers);
         let least = CANDIDATE_SHARE * threshold(&importances, tolerance);
-        Ok(modes.into_iter().zip(importances).filter(|mode| mode.1 > least).map(|mode| mode.0).collect())
+        let strong: BTreeSet<ModeIndex> =
+            modes.into_iter().zip(importances).filter(|mode| mode.1 > least).map(|mode| mode.0).collect();
+        let between = strong
+            .iter()
+            .map(|&index| shifted(index, 1))
+            .filter(|&index| strong.contains(&shifted(index, 1)));
+        Ok(strong.union(&between.collect()).copied().collect())
+    }
+}
+
+fn shifted(index: ModeIndex, step: i32) -> ModeIndex {
+    ModeIndex { n: index.n + step, ..index }
+}
+
+/// About the importance of the weaker neighbour in n. Between two strong ones, an amplitude that is small is
+/// passing through zero, and its slope is not small.
+fn importance_around(index: ModeIndex, importances: &BTreeMap<ModeIndex, f64>) -> f64 {
+    match [-1, 1].map(|step| importances.get(&shifted(index, step))) {
+        [Some(below), Some(above)] => 1.0 / (1.0 / below + 1.0 / above),
+        _ => 0.0,
     }
 }
 
