@@ -23,12 +23,13 @@ pub struct Hearing<'a> {
 }
 
 impl<'a> Hearing<'a> {
-    /// `band` must hold the source's spin.
-    pub fn new(band: &'a Band, noise: &'a NoiseTable, observer: &'a Observer) -> Self {
+    /// `band` must hold the source's spin. With `hears_twice`, [`Self::loudness`] keeps the values of the series
+    /// for [`Self::products`], which must then get the same steps.
+    pub fn new(band: &'a Band, noise: &'a NoiseTable, observer: &'a Observer, hears_twice: bool) -> Self {
         let aspects = if observer.is_placed == 0 { &[][..] } else { &observer.aspects };
         let projections = aspects.iter().map(Projection::new).collect();
         Self {
-            section: Section::new(band, observer.spin, observer.is_placed != 0),
+            section: Section::new(band, observer.spin, observer.is_placed != 0, hears_twice),
             noise,
             observer,
             projections,
@@ -49,7 +50,8 @@ impl<'a> Hearing<'a> {
     fn loudness_lanes<S: Simd>(&mut self, zero: Singles<S>, steps: &[Step]) -> Sums {
         let mut basis = Basis::new(zero);
         let mut totals = [0.0; 6];
-        for pair in steps.chunks(2) {
+        for (index, pair) in steps.chunks(2).enumerate() {
+            self.section.turn_to(index);
             let instants = Instants::new::<false>(self, &mut basis, zero, pair);
             let radial_shift = gather(zero, pair, |step| &step.phases[BY_SPIN][0]);
             let azimuthal_shift = gather(zero, pair, |step| &step.phases[BY_SPIN][1]);
@@ -84,7 +86,8 @@ impl<'a> Hearing<'a> {
     fn products_lanes<S: Simd>(&mut self, zero: Singles<S>, steps: &[Step]) -> Vec<Products> {
         let mut basis = Basis::new(zero);
         let mut products = vec![[[0.0; LANES]; vector::PRODUCTS]; steps.len()];
-        for (pair, products) in steps.chunks(2).zip(products.chunks_mut(2)) {
+        for (index, (pair, products)) in steps.chunks(2).zip(products.chunks_mut(2)).enumerate() {
+            self.section.turn_to(index);
             let instants = Instants::new::<true>(self, &mut basis, zero, pair);
             let mut sums = [zero; vector::PRODUCTS];
             let mut lines = Lines::default();
@@ -257,16 +260,20 @@ impl Lines {
             let line = &band.lines[index];
             self.line += 1;
 
-            let n = shape.n(line.place);
-            let omega = n.mul_add(omega_r, omega_phi * faint.splat(family.m));
-            let weights = hearing.noise.at(omega);
             let fall = shape.fall(line.place);
             let scale = shape.scale(line.place, fall);
             // However weak the sidebands are, they alone tell of the radial phase.
             let size = if FISHER { shape.power * fall } else { scale };
             let importance = if FISHER { by_m + line.place * line.place + 1.0 } else { 1.0 };
-            let bound = size * (weights.value + weights.doubt) * faint.splat(line.ceiling * importance);
-            let bound = bound.min(family_bound);
+            let size = size * faint.splat(line.ceiling * importance);
+            // A weight and its doubt are each at most about 1. Looking them up takes longer than this.
+            if !(size * 2.0).any_above(faint) {
+                continue;
+            }
+            let n = shape.n(line.place);
+            let omega = n.mul_add(omega_r, omega_phi * faint.splat(family.m));
+            let weights = hearing.noise.at(omega);
+            let bound = (size * (weights.value + weights.doubt)).min(family_bound);
             if bound.any_above(faint) {
                 let scale = faint.if_below(bound, scale, faint.constant(0.0));
                 let parts = hearing.section.parts(basis, index);

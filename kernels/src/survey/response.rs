@@ -79,45 +79,71 @@ impl<S: Simd> View<S> {
     #[inline(always)]
     pub fn signal(&self, omega: Singles<S>) -> Pattern<Singles<S>> {
         let phases = Phases::new(self, omega);
-        let mut signal = [[Complex::real(omega.constant(0.0)); 2]; 2];
+        let mut signal = Polarised::zero(omega);
         for (index, arm) in self.arms.iter().enumerate() {
             let [transfer, _] = phases.transfer(index, arm);
-            for (channel, transfer) in transfer.into_iter().enumerate() {
-                signal[0][channel] = transfer.mul_add(arm.square, signal[0][channel]);
-                signal[1][channel] = transfer.mul_add(arm.square.conj(), signal[1][channel]);
-            }
+            signal.add(transfer, arm.square);
         }
-        signal
+        signal.pattern()
     }
 
     /// That pattern, and those of its derivatives as the wave tilts towards u and towards v.
     #[inline(always)]
     pub fn signal_and_tilts(&self, omega: Singles<S>) -> [Pattern<Singles<S>>; 3] {
         let phases = Phases::new(self, omega);
-        let mut patterns = [[[Complex::real(omega.constant(0.0)); 2]; 2]; 3];
+        let [mut signal, mut by_u, mut by_v] = [Polarised::zero(omega); 3];
         for (index, arm) in self.arms.iter().enumerate() {
             let [transfer, slope] = phases.transfer(index, arm);
-            // A tilt towards u changes w by −k·n, and one towards v by −i k·n.
-            let by_u = arm.across.times(arm.along * -2.0);
-            let by_v = by_u.times_i();
-            let stretches = [[arm.square, by_u, by_v], [arm.square.conj(), by_u.conj(), by_v.conj()]];
-            let leanings = [arm.across.re, arm.across.im];
-            let dopplers = [omega * arm.place[0], omega * arm.place[1]];
-            for (side, stretches) in stretches.into_iter().enumerate() {
-                for channel in 0..2 {
-                    let own = transfer[channel] * stretches[0];
-                    let sloped = slope[channel] * stretches[0];
-                    patterns[0][side][channel] = patterns[0][side][channel] + own;
-                    for towards in 0..2 {
-                        let sum = &mut patterns[1 + towards][side][channel];
-                        *sum = own.times_i_add(dopplers[towards], *sum);
-                        *sum = sloped.times_add(leanings[towards], *sum);
-                        *sum = transfer[channel].mul_add(stretches[1 + towards], *sum);
-                    }
-                }
-            }
+            signal.add(transfer, arm.square);
+            // A tilt moves the Doppler phase and k·n.
+            by_u.add(tilted(transfer, slope, omega * arm.place[0], arm.across.re), arm.square);
+            by_v.add(tilted(transfer, slope, omega * arm.place[1], arm.across.im), arm.square);
+            // Towards u it also changes w by −k·n, and towards v by −i k·n.
+            let turned = arm.across.times(arm.along * -2.0);
+            by_u.add(transfer, turned);
+            by_v.add(transfer, turned.times_i());
         }
-        patterns
+        [signal.pattern(), by_u.pattern(), by_v.pattern()]
+    }
+}
+
+/// The change of an arm's transfer factors, when its phase and k·n change by so much.
+#[inline(always)]
+fn tilted<T: Real>(transfer: Channels<T>, slope: Channels<T>, phase: T, along: T) -> Channels<T> {
+    [
+        transfer[0].times_i_add(phase, slope[0].times(along)),
+        transfer[1].times_i_add(phase, slope[1].times(along)),
+    ]
+}
+
+/// What U + V and i(U − V) are multiplied by. Summing the arms in this form takes half the arithmetic.
+#[derive(Clone, Copy)]
+struct Polarised<T> {
+    plus: Channels<T>,
+    cross: Channels<T>,
+}
+
+impl<T: Real> Polarised<T> {
+    #[inline(always)]
+    fn zero(any: T) -> Self {
+        let zeros = [Complex::real(any.constant(0.0)); 2];
+        Self { plus: zeros, cross: zeros }
+    }
+
+    /// Adds an arm that U stretches by `stretch`, and V by its conjugate.
+    #[inline(always)]
+    fn add(&mut self, transfer: Channels<T>, stretch: Complex<T>) {
+        for (channel, transfer) in transfer.into_iter().enumerate() {
+            self.plus[channel] = transfer.times_add(stretch.re, self.plus[channel]);
+            self.cross[channel] = transfer.times_add(stretch.im, self.cross[channel]);
+        }
+    }
+
+    #[inline(always)]
+    fn pattern(self) -> Pattern<T> {
+        let Self { plus: [a, e], cross } = self;
+        let turned = [cross[0].times_i(), cross[1].times_i()];
+        [[a + turned[0], e + turned[1]], [a - turned[0], e - turned[1]]]
     }
 }
 

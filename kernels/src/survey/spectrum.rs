@@ -7,6 +7,9 @@ use super::singles::{SINGLES, Singles};
 use crate::inspiral::table::chebyshev;
 use crate::number::Real;
 
+/// A track of a few years keeps about so many values.
+const USUAL_VALUES: usize = 1 << 13;
+
 /// The table at one spin. A series is summed over the spin when it is first needed.
 pub(super) struct Section<'a> {
     pub band: &'a Band,
@@ -16,6 +19,17 @@ pub(super) struct Section<'a> {
     chunks: Vec<Chunk>,
     /// Where each bundle is among `chunks`, those of the families first.
     places: Vec<Option<usize>>,
+    memory: Option<Memory>,
+}
+
+/// The values of the bundles that were evaluated so far.
+#[derive(Default)]
+struct Memory {
+    /// Where each bundle is among `values`, for one pair of steps after the other.
+    places: Vec<Option<u32>>,
+    values: Vec<Chunk>,
+    /// Where the present pair begins in `places`.
+    first: usize,
 }
 
 /// The terms of the series at the orbits of the lanes.
@@ -41,7 +55,7 @@ impl<S: Simd> Basis<S> {
 
 impl<'a> Section<'a> {
     /// Without `all_parts`, a line gives only those that add up to its power.
-    pub fn new(band: &'a Band, spin: f32, all_parts: bool) -> Self {
+    pub fn new(band: &'a Band, spin: f32, all_parts: bool, remembers: bool) -> Self {
         let mut spin_basis = [0.0; DEGREES[0]];
         chebyshev(f64::from(spin), &mut spin_basis);
         Self {
@@ -50,19 +64,55 @@ impl<'a> Section<'a> {
             wanted: if all_parts { PARTS } else { HARMONICS.max(TRAITS) },
             chunks: Vec::with_capacity(band.starts.len()),
             places: vec![None; band.families.len() + band.lines.len()],
+            memory: remembers
+                .then(|| Memory { values: Vec::with_capacity(USUAL_VALUES), ..Memory::default() }),
+        }
+    }
+
+    /// Says which pair of steps the basis stands at from now on.
+    pub fn turn_to(&mut self, pair: usize) {
+        if let Some(memory) = &mut self.memory {
+            memory.first = pair * self.places.len();
+            memory.places.resize(memory.places.len().max(memory.first + self.places.len()), None);
         }
     }
 
     /// The stored traits of a family.
     #[inline(always)]
     pub fn traits<S: Simd>(&mut self, basis: &Basis<S>, family: usize) -> [Singles<S>; TRAITS] {
-        self.evaluate(basis, family, &self.band.families[family].series)
+        self.recall(basis, family, &self.band.families[family].series)
     }
 
     /// The stored parts of a line.
     #[inline(always)]
     pub fn parts<S: Simd>(&mut self, basis: &Basis<S>, line: usize) -> [Singles<S>; PARTS] {
-        self.evaluate(basis, self.band.families.len() + line, &self.band.lines[line].series)
+        self.recall(basis, self.band.families.len() + line, &self.band.lines[line].series)
+    }
+
+    #[inline(always)]
+    fn recall<S: Simd, const N: usize>(
+        &mut self,
+        basis: &Basis<S>,
+        index: usize,
+        bundle: &Bundle,
+    ) -> [Singles<S>; N] {
+        if let Some(memory) = &self.memory
+            && let Some(place) = memory.places[memory.first + index]
+        {
+            let mut values = [basis.0[0][0]; N];
+            for (value, known) in values.iter_mut().zip(&memory.values[place as usize..]) {
+                *value = value.load(&known.0);
+            }
+            return values;
+        }
+        let values = self.evaluate(basis, index, bundle);
+        if let Some(memory) = &mut self.memory {
+            memory.places[memory.first + index] = Some(memory.values.len() as u32);
+            for value in values {
+                memory.values.push(Chunk(value.to_array()));
+            }
+        }
+        values
     }
 
     #[inline(always)]

@@ -35,8 +35,9 @@ pub const GOLDEN_TURN: f64 = 0.381_966_011_250_105_1;
 /// A line is left out where it surely has less than this share of the squared SNR's rate. That took less
 /// than 0.1% off the SNRs of 3,000 random sources.
 pub const FAINT_LINE: f32 = 4e-4;
-/// The same for a Fisher matrix, where a line counts by its m² and n².
-pub const FAINT_FISHER_LINE: f32 = 3e-4;
+/// The same for a Fisher matrix, where a line counts by its m² and n². Four times as much
+/// moved some errors by 4%.
+pub const FAINT_FISHER_LINE: f32 = 6e-4;
 /// The noise weighs a family by no more than this many times the weight at its mean frequency.
 pub const FAMILY_MARGIN: f32 = 2.0;
 /// That holds for the narrow families, from this m on.

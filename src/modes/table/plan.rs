@@ -19,12 +19,13 @@ const BISECTIONS: usize = 60;
 
 /// The places k of a family's lines, and c, γ k_last³ and b of theory (9.3). These were the fewest lines
 /// that kept noise-weighted sums of 1, m and n within about 1% on random orbits, for masses that put
-/// the peak between 0.1 and 30 mHz.
+/// the peak between 0.1 and 30 mHz. The errors of the two phases need more lines of m = 2 than that. Finer lines
+/// do not help them, because they ripple as they slide over the whole n.
 fn design(m: usize) -> (RangeInclusive<i32>, [f32; 3]) {
     match m {
         0 => (-2..=5, [0.7, 2.0, 0.5]),
         1 => (-4..=5, [0.7, 1.0, 2.0]),
-        2 => (-12..=16, [0.2, 4.0, 3.0]),
+        2 => (-16..=20, [0.2, 3.2, 3.0]),
         3 => (-9..=10, [0.25, 3.0, 2.0]),
         4 => (-6..=7, [0.45, 1.5, 1.0]),
         5..=6 => (-5..=5, [0.7, 1.5, 0.0]),

@@ -24,7 +24,7 @@ pub enum AmplitudeSource {
     /// The embedded table, and the solver for a source that it cannot serve.
     #[default]
     Table,
-    /// The solver, for every source. It takes tens of times as long, and runs on the CPU.
+    /// The solver, for every source. It takes about a hundred times as long, and runs on the CPU.
     Direct,
     /// The solver as version 0.1 used it, to repeat or finish its runs. Its `snr` can be off by 1.3%.
     Coarse,
@@ -157,22 +157,30 @@ impl Survey {
 
     /// The results of each subject depend on that subject alone.
     pub(crate) fn read(&self, subjects: &[Subject], fisher: Option<&FisherOptions>) -> Result<Vec<Reading>> {
-        // A source that needs the solver costs as much as dozens of others, so threads take them one at a time.
-        let Some(gpu) = self.gpu() else {
-            let read_one = |subject| {
-                let tabulated = self.tabulated(subject);
-                let integrals =
-                    tabulated.as_ref().and_then(|row| row.integrate(self.evolver.table(), fisher));
-                self.reading(subject, tabulated.as_ref().zip(integrals), fisher)
-            };
-            return subjects.par_iter().with_max_len(1).map(read_one).collect();
-        };
+        let Some(gpu) = self.gpu() else { return self.read_on_cpu(subjects, fisher) };
         let tabulated: Vec<_> = subjects.par_iter().map(|subject| self.tabulated(subject)).collect();
         let integrals =
             self.driver.integrate(gpu, &self.evolver, self.noise.for_kernels(), &tabulated, fisher)?;
         let rows = subjects.par_iter().zip(&tabulated).zip(integrals).with_max_len(1);
         rows.map(|((subject, row), integrals)| self.reading(subject, row.as_ref().zip(integrals), fisher))
             .collect()
+    }
+
+    fn read_on_cpu(&self, subjects: &[Subject], fisher: Option<&FisherOptions>) -> Result<Vec<Reading>> {
+        // Neighbours in spin read the same parts of the tables, which then stay in the cache.
+        let mut order: Vec<usize> = (0..subjects.len()).collect();
+        order.sort_by(|&x, &y| subjects[x].system.a.total_cmp(&subjects[y].system.a));
+        let read_one = |index: usize| {
+            let subject = &subjects[index];
+            let tabulated = self.tabulated(subject);
+            let integrals = tabulated.as_ref().and_then(|row| row.integrate(self.evolver.table(), fisher));
+            Ok((index, self.reading(subject, tabulated.as_ref().zip(integrals), fisher)?))
+        };
+        // A source that needs the solver costs as much as hundreds of others, so threads take them one at a time.
+        let mut readings: Vec<_> =
+            order.into_par_iter().with_max_len(1).map(read_one).collect::<Result<_>>()?;
+        readings.sort_unstable_by_key(|&(index, _)| index);
+        Ok(readings.into_iter().map(|(_, reading)| reading).collect())
     }
 
     fn tabulated<'a>(&'a self, subject: &'a Subject) -> Option<Tabulated<'a>> {

@@ -67,7 +67,8 @@ impl<'a> Tabulated<'a> {
     pub fn integrate(&self, rates: &Table, fisher: Option<&FisherOptions>) -> Option<Integrals> {
         let steps = self.linearised.steps(rates, fisher.is_some())?;
         let observer = self.observer();
-        let mut hearing = Hearing::new(table::band(self.band), &self.weights.table, &observer);
+        let mut hearing =
+            Hearing::new(table::band(self.band), &self.weights.table, &observer, fisher.is_some());
         let sums = hearing.loudness(&steps);
         let factor = self
             .needs_factor(&sums, fisher)
