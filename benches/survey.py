@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import BINARY, ONE_THREAD, TWO_THREADS, kerrspiral
@@ -27,6 +28,7 @@ time_to_plunge = 3
 distance = 1
 """
 ON_SKY = SOURCES + 'orientation = "isotropic"\n'
+BRIEF = SOURCES.replace("time_to_plunge = 3", "p0 = 30\nduration = 0.01").replace("6e6", "1e6")
 
 # One source near the middle of those, and the steps that move its phases by about 0.01 radians or less.
 CENTRE = {"m1": 1e6, "m2": 15, "a": 0.5, "p0": 11.5, "e0": 0.4, "chi2": 0, "distance": 1}
@@ -90,7 +92,7 @@ def print_gain_of_two_threads() -> None:
         print(f"{option}: two threads gain {one / two:.2f}")
 
 
-def spectra(parameters: dict[str, float]) -> NDArray[np.complex128]:
+def spectra(parameters: dict[str, Any]) -> NDArray[np.complex128]:
     """The transforms of the two polarisations."""
     import kerrspiral as library
 
@@ -119,15 +121,14 @@ def print_time_of_differences() -> None:
 
 
 def print_memory() -> None:
+    """The rows are brief, which saves time and leaves a block as large as it is for others."""
     with tempfile.TemporaryDirectory() as folder:
-        path = population(folder, SOURCES, 10_000_000)
-        words = [BINARY, "run", path, "--snr", "--backend", "cpu", "--out", Path(folder, "out")]
+        path = population(folder, BRIEF, 10_000_000)
+        words = [str(BINARY), "run", str(path), "--snr", "--backend", "cpu", "--out", f"{folder}/out"]
         _, status, usage = os.wait4(subprocess.Popen(words, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         raise SystemExit("the run failed")
-    print(
-        f"ten million rows with --snr: {usage.ru_maxrss / 1024:.0f} MB, {usage.ru_utime + usage.ru_stime:.0f} s of CPU"
-    )
+    print(f"ten million rows with --snr: {usage.ru_maxrss / 1024:.0f} MB")
 
 
 def main() -> None:

@@ -9,8 +9,8 @@ use crate::convert::{row, system, within};
 use crate::settings::Settings;
 use crate::threads::{abandonable, stoppable};
 
-/// The samples between two looks for a signal.
-const CHUNK: usize = 1 << 19;
+/// The samples that each thread sums between two looks for a signal.
+const CHUNK: usize = 1 << 16;
 
 /// The fields of `kerrspiral._modes.WantedModes`.
 #[derive(FromPyObject)]
@@ -129,9 +129,10 @@ impl Waveform {
     fn fill(&self, py: Python<'_>, mut strain: PyReadwriteArray1<'_, Complex64>) -> PyResult<()> {
         let strain = strain.as_slice_mut()?;
         stoppable(py, self.threads, |stop| {
-            for (index, chunk) in strain.chunks_mut(CHUNK).enumerate() {
+            let length = CHUNK * rayon::current_num_threads();
+            for (index, chunk) in strain.chunks_mut(length).enumerate() {
                 stop.check()?;
-                self.waveform.fill(index * CHUNK, chunk)?;
+                self.waveform.fill(index * length, chunk)?;
             }
             Ok(())
         })

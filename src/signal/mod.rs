@@ -19,6 +19,7 @@ mod survey;
 mod transform;
 mod vector;
 mod waveform;
+mod weights;
 
 pub use fisher::{Errors, FisherOptions, Parameter};
 pub use frame::Orientation;

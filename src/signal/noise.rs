@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::lisa::mean_response;
 use super::sensitivities::{ROBSON_FOREGROUNDS, karnesis_foreground, robson, robson_foreground, scird};
-use super::survey::Weights;
+use super::weights::Weights;
 use crate::error::{Error, Result, require};
 
 /// The range of ln(f/Hz) that is tabulated. It holds 1e-12 to 1e6 Hz. Outside it a detector is deaf.
@@ -151,7 +151,7 @@ impl NoiseCurve {
     }
 
     pub(super) fn for_kernels(&self) -> &Weights {
-        self.for_kernels.get_or_init(|| Weights::new(self))
+        self.for_kernels.get_or_init(|| Weights::new(&|frequency| self.density(frequency)))
     }
 
     /// Where `frequency` lies in the table of weights.

@@ -13,6 +13,9 @@ use super::settings::TableSettings;
 use crate::error::Result;
 use crate::orbit::separatrix::Separatrix;
 
+/// Version 0.1 dropped no terms. With this tolerance, its tables give the results that they gave then.
+const FIRST_VERSION_TOLERANCE: f64 = 1e-10;
+
 /// A table of rates over spin, eccentricity and distance from the separatrix. Clones share it.
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -43,7 +46,9 @@ impl Table {
 
     fn new(stored: Stored) -> Self {
         // A rough table has few terms to drop, and its inspirals must stay as smooth as any others.
-        let tolerance = stored.contents.made.settings.tolerance.min(TableSettings::DEFAULT_TOLERANCE);
+        let most =
+            if stored.version == 1 { FIRST_VERSION_TOLERANCE } else { TableSettings::DEFAULT_TOLERANCE };
+        let tolerance = stored.contents.made.settings.tolerance.min(most);
         let cells = stored.contents.bands.iter().map(|band| divide(band, tolerance)).collect();
         Self { stored: Arc::new(stored), cells }
     }

@@ -144,7 +144,7 @@ fn x0_gives_the_same_retrograde_orbit_as_a_negative_spin_even_at_no_spin() {
 #[test]
 fn resumed_and_merged_runs_have_the_bytes_and_findings_of_a_whole_one() {
     let scratch = Scratch::new();
-    let input = scratch.open("in.toml", quick_survey(50));
+    let input = scratch.open("in.toml", quick_survey(1030));
     let command = "run in.toml --fisher --covariance --min-snr 20 --hold qK,phiK --prior a=1 --prior m1=1e3";
     let whole = scratch.succeed(&format!("{command} --out whole"));
 
@@ -153,9 +153,9 @@ fn resumed_and_merged_runs_have_the_bytes_and_findings_of_a_whole_one() {
     let loud = count("snr_sky", |&snr| snr >= 20.0);
     let measured = count("sigma_chi2", |&sigma| sigma < 1.0);
     let biased = count("spin_bias", |&bias| bias > 1.0);
-    assert!(0 < measured && measured < loud && 0 < biased && loud < 50, "{whole}");
+    assert!(0 < measured && measured < loud && 0 < biased && loud < 1030, "{whole}");
     let lines = closing_lines(&whole);
-    assert_says(lines[0], &format!("{loud} of 50 rows pass SNR 20"));
+    assert_says(lines[0], &format!("{loud} of 1030 rows pass SNR 20"));
     assert_says(lines[1], &format!("In {measured} of them the secondary's spin is measured"));
     assert_says(lines[2], &format!("In {biased} of them an ignored maximal spin biases"));
 
@@ -174,7 +174,7 @@ fn resumed_and_merged_runs_have_the_bytes_and_findings_of_a_whole_one() {
         one_thread.install(|| batch::run(&input, &job, &scratch.path("resumed"), stop_after_a_block));
     assert!(matches!(stopped, Err(Error::Interrupted)));
     let resumed = scratch.succeed(&format!("{command} --out resumed"));
-    assert_says(&resumed, "resumed after 48 rows");
+    assert_says(&resumed, "resumed after 1024 rows");
 
     scratch.succeed(&format!("{command} --shard 0/2 --out s0"));
     scratch.succeed(&format!("{command} --shard 1/2 --out s1"));
@@ -189,7 +189,7 @@ fn resumed_and_merged_runs_have_the_bytes_and_findings_of_a_whole_one() {
 
     let summarizer = Summarizer::new(&job, input.columns(), None).unwrap();
     let summary = scratch.read("whole/summary.npy");
-    let records = &summary[summary.len() - 50 * summarizer.layout().record_bytes()..];
+    let records = &summary[summary.len() - 1030 * summarizer.layout().record_bytes()..];
     assert_eq!(summarizer.findings(records).as_ref(), results.manifest().findings());
 }
 

@@ -16,8 +16,17 @@ const LIBRARY: &[&str] = &[
     "batch", "select", "plot", "cli",
 ];
 /// The same for kernels/src/.
-const KERNELS: &[&str] =
-    &["number", "dispatch", "peak", "teukolsky", "inspiral", "strain", "folded_strain", "transform"];
+const KERNELS: &[&str] = &[
+    "number",
+    "dispatch",
+    "peak",
+    "teukolsky",
+    "inspiral",
+    "strain",
+    "folded_strain",
+    "transform",
+    "survey",
+];
 
 #[test]
 fn the_library_keeps_its_layout() {

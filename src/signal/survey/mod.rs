@@ -7,11 +7,9 @@ mod results;
 mod source;
 mod tabulated;
 mod trust;
-mod weights;
 
 pub use engine::{AmplitudeSource, Survey, measure, signal_to_noise};
 pub(crate) use results::Reading;
 pub use results::{Loudness, Measurement};
 pub use source::Source;
 pub(crate) use source::Subject;
-pub(super) use weights::Weights;

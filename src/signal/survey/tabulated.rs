@@ -9,11 +9,11 @@ use kerrspiral_kernels::survey::{Aspect, Hearing, Mixtures, Observer, Sums, Tria
 use super::results::{Loudness, Measurement};
 use super::source::Subject;
 use super::trust;
-use super::weights::Weights;
 use crate::inspiral::{Evolver, Linearised};
 use crate::modes::{spherical_harmonics_with_slopes, table};
 use crate::signal::fisher::{Errors, FisherOptions, mixtures};
 use crate::signal::frame::Frame;
+use crate::signal::weights::Weights;
 use crate::table::Table;
 
 /// A harmonic below this is set to zero, since its square would be too small for a normal `f32`. Those

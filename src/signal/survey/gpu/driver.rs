@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::inspiral::Evolver;
 use crate::signal::fisher::FisherOptions;
 use crate::signal::survey::tabulated::{Integrals, Tabulated};
-use crate::signal::survey::weights::Weights;
+use crate::signal::weights::Weights;
 
 /// The most rows of a chunk. They make 262,144 invocations of the track, and more of the other shaders. Every
 /// device can bind their buffers.

@@ -4,29 +4,29 @@ use std::f64::consts::TAU;
 
 use kerrspiral_kernels::survey::{ARM_SECONDS, NoiseTable, Weight};
 
-use crate::signal::lisa::mean_response;
-use crate::signal::noise::NoiseCurve;
+use super::lisa::mean_response;
 
 /// Half the distance between two lines of a wide family, in entries of the table. That is about 4% of
 /// the frequency.
 const HALF_SPACING: usize = 8;
 
 #[derive(Debug)]
-pub(in crate::signal) struct Weights {
+pub(super) struct Weights {
     pub table: NoiseTable,
     /// The largest 1/S, which is the table's unit.
     pub unit: f64,
 }
 
 impl Weights {
-    pub fn new(curve: &NoiseCurve) -> Self {
+    /// `density` gives S at a frequency in Hz.
+    pub fn new(density: &dyn Fn(f64) -> f64) -> Self {
         let omega = |index: usize| f64::from(NoiseTable::omega(index));
         let mut values: Vec<f64> =
-            (0..NoiseTable::LENGTH).map(|index| curve.density(omega(index) / TAU).recip()).collect();
+            (0..NoiseTable::LENGTH).map(|index| density(omega(index) / TAU).recip()).collect();
         let unit = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         values.iter_mut().for_each(|value| *value /= unit);
 
-        let doubts = doubts(curve, unit, &values);
+        let doubts = doubts(density, unit, &values);
         let mut table = Vec::with_capacity(NoiseTable::LENGTH);
         for (index, &value) in values.iter().enumerate() {
             let middle = 0.5 * (omega(index) + omega(index + 1));
@@ -42,13 +42,13 @@ impl Weights {
 }
 
 /// How far a cubic through four lines misses 1/S between them, in the mean over one spacing of lines.
-fn doubts(curve: &NoiseCurve, unit: f64, values: &[f64]) -> Vec<f64> {
+fn doubts(density: &dyn Fn(f64) -> f64, unit: f64, values: &[f64]) -> Vec<f64> {
     let mut misses = Vec::with_capacity(values.len());
     for (index, value) in values.iter().enumerate() {
         // The entries are evenly spaced only within an octave, so the lines are placed by their ratios.
         let frequency = f64::from(NoiseTable::omega(index)) / TAU;
         let ratio = 1.0 + HALF_SPACING as f64 / f64::from(3 << (NoiseTable::OCTAVE_BITS - 1));
-        let at = |half_spacings: i32| (unit * curve.density(frequency * ratio.powi(half_spacings))).recip();
+        let at = |half_spacings: i32| (unit * density(frequency * ratio.powi(half_spacings))).recip();
         let interpolated = (9.0 * (at(-1) + at(1)) - at(-3) - at(3)) / 16.0;
         misses.push((value - interpolated).abs());
     }
