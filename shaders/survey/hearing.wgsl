@@ -49,6 +49,8 @@ var<workgroup> affirmed: atomic<u32>;
 var<private> row: u32;
 var<private> node: u32;
 var<private> questions: u32;
+// The estimated share of the family with the greatest m.
+var<private> last_share: f32;
 
 fn in_any_node(holds: bool) -> bool {
     questions++;
@@ -130,6 +132,9 @@ fn hear_all_lines(instant: Instant) -> f32 {
     for (var m = 0u; m <= last; m++) {
         var shape = shape_at(m, instant);
         shape.power /= estimate;
+        if m == MAX_M {
+            last_share = rate_of(m, shape, instant);
+        }
         hear_family(m, shape, instant, view);
     }
     return estimate * instant.duration;

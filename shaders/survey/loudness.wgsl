@@ -18,7 +18,6 @@ fn hear(tone: Tone, instant: Instant, view: View) {
     sums[0] += weighted;
     sums[1] += weighted * shift * shift;
     sums[2] += weighted * m * m;
-    sums[3] += select(0.0, weighted * m * m, tone.m == MAX_M);
     sums[4] += abs(own_power) * tone.weight.doubt;
     if listeners[row].observer.is_placed != 0u {
         let signal = patterns_at(view, tone.omega).signal;
@@ -36,6 +35,7 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     }
     let instant = own_instant();
     let unit = hear_all_lines(instant);
+    sums[3] = last_share * f32(MAX_M * MAX_M);
     for (var which = 0u; which < SUMS - 1u; which++) {
         integrands[which][node] = sums[which] * unit;
     }

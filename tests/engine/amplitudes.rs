@@ -79,8 +79,8 @@ fn the_table_agrees_with_the_solver() {
 
 #[test]
 fn the_solver_takes_over_where_the_table_cannot_serve() {
-    // LISA hears only very high harmonics of so heavy a hole.
-    let heavy = [source(3e8, 0.95, 0.3, 3.0)];
+    // LISA hears high harmonics of heavy holes. Those of the second are each too faint to be read.
+    let heavy = [source(3e8, 0.95, 0.3, 3.0), source(1.3e7, 0.998, 0.8, 1.0)];
     assert_eq!(on_cpu(Table, &NoiseCurve::lisa(), &heavy), on_cpu(Direct, &NoiseCurve::lisa(), &heavy));
 
     // The lines cannot follow the edges of a narrow band.

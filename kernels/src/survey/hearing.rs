@@ -57,6 +57,8 @@ impl<'a> Hearing<'a> {
             let azimuthal_shift = gather(zero, pair, |step| &step.phases[BY_SPIN][1]);
             let mut sums = [zero; 6];
             let [power, squared_shift, squared_m, last_family, doubt, on_sky] = &mut sums;
+            // Its lines would understate this, because they are faint long before it is harmless.
+            *last_family = instants.shares[MAX_M] * (MAX_M * MAX_M) as f64;
             let mut lines = Lines::default();
             while let Some(tone) = lines.next::<S, false>(self, &basis, &instants) {
                 let m = tone.family as f64;
@@ -67,9 +69,6 @@ impl<'a> Hearing<'a> {
                 *squared_shift = weighted.mul_add(shift * shift, *squared_shift);
                 *squared_m = *squared_m + weighted * (m * m);
                 *doubt = own_power.abs().mul_add(tone.weights.doubt, *doubt);
-                if tone.family == MAX_M {
-                    *last_family = *last_family + weighted * (m * m);
-                }
                 if let Some(projection) = self.projections.get(tone.family) {
                     let heard = projection.power(&tone.parts, &instants.view.signal(tone.omega));
                     *on_sky = heard.mul_add(tone.channel_weight(), *on_sky);

@@ -159,7 +159,7 @@ pub struct Sums {
     pub squared_shift: f64,
     /// That times m².
     pub squared_m: f64,
-    /// What the last family adds to `squared_m`.
+    /// An estimate of what the last family adds to `squared_m`.
     pub last_family: f64,
     /// How much of `power` rests on features of the noise that are too sharp for the lines.
     pub doubt: f64,

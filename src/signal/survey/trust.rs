@@ -22,7 +22,7 @@ const MOST_DOUBT: f64 = 8e-3;
 const MOST_IN_LAST_FAMILY: f64 = 2e-3;
 
 /// The same for an SNR, in which a high m counts for less.
-const MOST_IN_LAST_FAMILY_FOR_SNR: f64 = 5e-3;
+const MOST_IN_LAST_FAMILY_FOR_SNR: f64 = 3e-3;
 
 /// The sidebands of a less eccentric orbit are too weak for single precision.
 const LEAST_ECCENTRICITY: f64 = 1e-12;
