@@ -14,6 +14,11 @@ const PLANE: usize = DEGREES[1] * DEGREES[2];
 const TRAIT_TOLERANCE: f64 = 7e-4;
 const LINE_TOLERANCE: f64 = 2e-3;
 
+/// The families up to this m give each part only a share of the tolerance. The weaker parts decide the errors
+/// where a spherical harmonic has a node. With equal shares, one source in a thousand missed by 6%.
+const LAST_STRONG: f32 = 3.0;
+const PART_SHARES: [f64; PARTS] = [1.0, 0.15, 0.15, 0.4, 0.4, 0.4, 0.4, 0.4];
+
 /// The highest degrees in the spin are dropped from a chunk while they are below this share of the tolerance.
 const SPIN_SHARE: f64 = 0.15;
 /// Coefficients are rounded to about this share of the tolerance, which makes the file compress well.
@@ -71,7 +76,9 @@ fn tolerances(families: &[Family], lines: &[Line]) -> Vec<f64> {
             // Any error that breaks the degeneracy counts as information.
             let central = if family.m == 2.0 { 10.0 } else { 5.0 };
             let importance = importance * (1.0 + central / f64::from(1.0 + line.place.powi(2) * 2.0));
-            tolerances.extend([LINE_TOLERANCE * leniency(family) / importance; PARTS]);
+            let tolerance = LINE_TOLERANCE * leniency(family) / importance;
+            let shares = if family.m <= LAST_STRONG { PART_SHARES } else { [1.0; PARTS] };
+            tolerances.extend(shares.map(|share| tolerance * share));
         }
     }
     tolerances
