@@ -1,4 +1,4 @@
-"""A year of strain, the mode sum beside FastEMRIWaveforms' (FEW's) own, and the rate of SNRs.
+"""A year of strain, and the mode sum beside FastEMRIWaveforms' (FEW's) own.
 
 It needs `cargo build --release` and `pip install fastemriwaveforms`, with FEW's Schwarzschild flux file.
 FEW's sum gets as many terms (m, n) as ours, with made-up amplitudes, which do not affect its time.
@@ -13,16 +13,6 @@ from pathlib import Path
 from common import ONE_THREAD, kerrspiral
 
 SYSTEM = "--m1 1e6 --m2 10 --a 0.9 --p0 8.5 --e0 0.4 --chi2 1 --distance 1 --theta 1 --phi 0.5 --duration 1"
-SURVEY_ROWS = 1000
-SURVEY = f"""count = {SURVEY_ROWS}
-seed = 1
-m1 = {{ log_uniform = [1e5, 1e7] }}
-m2 = 10
-a = {{ uniform = [-0.99, 0.99] }}
-e0 = {{ uniform = [0, 0.5] }}
-time_to_plunge = 2
-distance = 1
-"""
 
 
 def few_rate(terms: int) -> float:
@@ -73,17 +63,9 @@ def print_waveform_rates(folder: Path) -> None:
     )
 
 
-def print_snr_rate(folder: Path) -> None:
-    population = folder / "survey.toml"
-    population.write_text(SURVEY)
-    survey = kerrspiral("run", population, "--out", folder / "snr", "--snr", *ONE_THREAD)
-    print(f"one core: {SURVEY_ROWS / survey['wall']:.0f} rows/s with --snr")
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         print_waveform_rates(Path(name))
-        print_snr_rate(Path(name))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ pub(crate) mod lobatto;
 mod selection;
 mod spectrum;
 mod spherical;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command builds it"))]
 pub(crate) mod table;
 mod wanted;
 

@@ -182,6 +182,7 @@ impl Work {
             if in_any & mark::PAUSED == 0 {
                 break;
             }
+            #[cfg_attr(not(feature = "gpu"), allow(clippy::drop_non_drop))]
             drop(downloads.points);
             downloads = self.submit(gpu)?;
         }
