@@ -15,6 +15,8 @@ pub(super) struct Weights {
     pub table: NoiseTable,
     /// The largest 1/S, which is the table's unit.
     pub unit: f64,
+    /// The highest ω at which 1/S is that large, in radians a second.
+    pub best_omega: f64,
 }
 
 impl Weights {
@@ -25,6 +27,7 @@ impl Weights {
             (0..NoiseTable::LENGTH).map(|index| density(omega(index) / TAU).recip()).collect();
         let unit = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         values.iter_mut().for_each(|value| *value /= unit);
+        let best_omega = omega(values.iter().rposition(|&value| value == 1.0).unwrap_or_default());
 
         let doubts = doubts(density, unit, &values);
         let mut table = Vec::with_capacity(NoiseTable::LENGTH);
@@ -37,7 +40,7 @@ impl Weights {
                 doubt: doubts[index] as f32,
             });
         }
-        Self { table: NoiseTable(table.try_into().expect("the table has its length")), unit }
+        Self { table: NoiseTable(table.try_into().expect("the table has its length")), unit, best_omega }
     }
 }
 

@@ -81,7 +81,11 @@ fn the_table_agrees_with_the_solver() {
 fn the_solver_takes_over_where_the_table_cannot_serve() {
     // LISA hears high harmonics of heavy holes. Those of the second are each too faint to be read.
     let heavy = [source(3e8, 0.95, 0.3, 3.0), source(1.3e7, 0.998, 0.8, 1.0)];
-    assert_eq!(on_cpu(Table, &NoiseCurve::lisa(), &heavy), on_cpu(Direct, &NoiseCurve::lisa(), &heavy));
+    // Of a very light and eccentric source it hears the few lowest harmonics best.
+    let light = [source(3e4, 0.9, 0.77, 0.02)];
+    for sources in [&heavy[..], &light] {
+        assert_eq!(on_cpu(Table, &NoiseCurve::lisa(), sources), on_cpu(Direct, &NoiseCurve::lisa(), sources));
+    }
 
     // The lines cannot follow the edges of a narrow band.
     let narrow = NoiseCurve::from_points(vec![(4e-3, 1e-40), (4.4e-3, 1e-40)]).unwrap();

@@ -11,6 +11,7 @@ use super::source::Subject;
 use super::trust;
 use crate::inspiral::{Evolver, Linearised};
 use crate::modes::{spherical_harmonics_with_slopes, table};
+use crate::orbit::motion::Motion;
 use crate::signal::fisher::{Errors, FisherOptions, mixtures};
 use crate::signal::frame::Frame;
 use crate::signal::weights::Weights;
@@ -44,7 +45,10 @@ impl<'a> Tabulated<'a> {
         let (band, spin) = table::locate(a)?;
         let linearised = Linearised::new(evolver, subject.system, subject.inspiral);
         let frame = subject.orientation.map(|orientation| Frame::tilted(&orientation, a));
-        trust::covers(&linearised.task).then_some(Self { subject, weights, linearised, band, spin, frame })
+        let start = Motion::new(a, subject.inspiral.p0, subject.inspiral.e0, 0.0);
+        let turn = start.fastest_turn() / (linearised.units.mass * weights.best_omega);
+        let serves = trust::covers(&linearised.task) && trust::resolves_the_noise(&linearised.task, turn);
+        serves.then_some(Self { subject, weights, linearised, band, spin, frame })
     }
 
     pub fn observer(&self) -> Observer {

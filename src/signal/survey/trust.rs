@@ -27,6 +27,18 @@ const MOST_IN_LAST_FAMILY_FOR_SNR: f64 = 3e-3;
 /// The sidebands of a less eccentric orbit are too weak for single precision.
 const LEAST_ECCENTRICITY: f64 = 1e-12;
 
+/// Above this eccentricity the lines leave the whole values of n, and lie a share of the peak's frequency apart.
+const SLIDING_ECCENTRICITY: f64 = 0.4;
+
+/// They then miss the noise's minimum, if the pericentre turns this many times faster than the best
+/// frequency. At 4.2 an SNR was off by 1.6%, and below this limit by 0.7% at most.
+const FASTEST_TURN: f64 = 2.7;
+
+/// Whether the lines follow the noise. `turn` is the start's dφ/dt at the pericentre over the noise's best ω.
+pub(super) fn resolves_the_noise(task: &Task, turn: f64) -> bool {
+    task.e <= SLIDING_ECCENTRICITY || turn <= FASTEST_TURN
+}
+
 /// Whether the inspiral stays within the table's gaps and eccentricities.
 pub(super) fn covers(task: &Task) -> bool {
     let [inner, outer] = GAPS;
